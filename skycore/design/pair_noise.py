@@ -16,9 +16,10 @@ import numpy as np
 
 from skycore import skies
 from skycore.layouts.layout import Layout
-from skycore.numerics import fringes, quadrature
+from skycore.numerics import quadrature
 from skycore.numerics.geometry import celestial, horizontal
 from skycore.numerics.quadrature import Rule
+from skycore.numerics.thinning import AXIS_DEG
 from skycore.physics.integrand import beam_on_nodes
 from skycore.physics.response import response
 from skycore.protocols import Sky
@@ -90,7 +91,7 @@ def pair_noise(
     turns = np.log(longest_m / shortest_m) * reach_m * widest / shortest_m
     frequencies_mhz = middles_mhz(band_mhz, _STEPS * (int(turns / _STEPS) + 1))
 
-    rule = Rule.resolving(fringes.AXIS_DEG, _SKY_BAND_LIMIT, high_beta * reach_m, high_beta * reach_m)
+    rule = Rule.resolving(AXIS_DEG, _SKY_BAND_LIMIT, high_beta * reach_m, high_beta * reach_m)
     nodes = quadrature.directions(quadrature.axes(rule.axis_deg), rule.alpha, rule.chi).reshape(3, -1)
     pointings = cone(zenith_angle_deg, 200 + int((high_beta * reach_m * np.sin(np.radians(zenith_angle_deg))) ** 2 / 2))
     day_k = _mean_of_day(scenario, nodes, frequencies_mhz)

@@ -4,19 +4,16 @@ Positions and baselines are in radians here: metres times β.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import finufft
 import numpy as np
 
 from skycore.numerics import gridding, quadrature
 from skycore.numerics.phasors import phasors
+from skycore.numerics.thinning import AXES, Patch, coarse_count, fringed_rows, narrowed, thinned
 from skycore.support import progress
-from skycore.support.constants import Complexes, Numbers, Reals
+from skycore.support.constants import Complexes, Reals
 
-# The axis of the nodes' α and χ. For a station any level axis does.
-AXIS_DEG = 90.0
-_AXES = quadrature.axes(AXIS_DEG)
 _TOLERANCE = 6e-5  # finufft's; the largest error is about a tenth of it
 _SINGLE_PRECISION_RAD = 400
 _DENSE_TOLERANCE = 1e-7
@@ -25,27 +22,8 @@ _LAYERED_RAD = 30
 _MAX_GRID_CELLS = 12_000_000
 _MAX_PATCH_NODES = 2_000_000
 _BLOCK_VALUES = 500_000
-_ROWS = 64
-_BANDS = 16
-_POLAR_BANDS_RAD = (0.6, np.pi - 0.6)
 _MAX_FLAT_LAYERS = 12
-# Under this many Chebyshev points, an even grid's margins outweigh what its banded matrix saves.
-_BANDED_COUNT = 64
 _MAX_OUTRIGGERS = 5
-
-
-class Patch(NamedTuple):
-    """Weights in kelvin on a grid of α and χ."""
-
-    alpha: Reals
-    chi: Reals
-    weights_k: Numbers
-
-    def directions(self, frame: Reals, dtype: type = np.float64) -> Reals:
-        return quadrature.directions(frame @ _AXES, self.alpha, self.chi, dtype).reshape(3, -1)
-
-    def part(self, rows: slice, columns: slice = slice(None)) -> "Patch":
-        return Patch(self.alpha[rows], self.chi[columns], self.weights_k[rows, columns])
 
 
 def steering(positions_rad: Reals, directions: Reals, *, single: bool = False) -> Complexes:
@@ -60,14 +38,18 @@ def pair_sums_k(sky: Patch, positions_rad: Reals) -> Complexes:
     far = outriggers(sky, centred)
     core = np.delete(np.arange(len(centred)), far)
     matrix_k = np.empty((len(centred),) * 2, complex)
+    total_k = sky.weights_k.sum(axis=1).sum(dtype=float)
+    if far.size and not _is_dense(centred[core]):
+        across_rad = np.ptp(centred @ AXES[:, 1:], axis=0)
+        sky = narrowed(sky, float(np.hypot(*across_rad)))
     _fill_compact(matrix_k, sky, centred[core], core)
     # Seen from an outrigger the sky has that antenna's fringe on it, and the baselines left are all short.
     for place, m in enumerate(far):
         matrix_k[m, core] = baseline_sums_k(sky, -centred[core], plus_rad=centred[m])
         for n in far[:place]:
-            matrix_k[m, n] = sum(part.sum(dtype=complex) for _, part in _fringed_rows(sky, centred[m] - centred[n]))
+            matrix_k[m, n] = sum(part.sum(dtype=complex) for _, part in fringed_rows(sky, centred[m] - centred[n]))
         matrix_k[:, m] = matrix_k[m].conj()
-    np.fill_diagonal(matrix_k, sky.weights_k.sum(axis=1).sum(dtype=float))
+    np.fill_diagonal(matrix_k, total_k)
     return matrix_k
 
 
@@ -151,10 +133,8 @@ def _fill_compact(matrix_k: Complexes, sky: Patch, positions_rad: Reals, places:
     count = len(positions_rad)
     centred = positions_rad - positions_rad.mean(axis=0)
     longest_rad = 2 * float(np.linalg.norm(centred, axis=1).max())
-    nodes = min(sky.weights_k.size, _coarse_count(longest_rad) ** 2 / 2)
+    nodes = min(sky.weights_k.size, coarse_count(longest_rad) ** 2 / 2)
     reach_rad = np.ptp(centred @ principal_axes(centred).T, axis=0)
-    # Closer than half a wavelength, the matrix has eigenvalues near 0 that small errors would turn negative.
-    dense = count * np.pi**2 > 0.7 * reach_rad[0] * max(reach_rad[1], np.pi)
     cells = _grid_cells(reach_rad, np.ones(3))
     # Rough costs in nanoseconds. A few antennas are quicker without the transform.
     if nodes * count * (8 + count / 6) < nodes * 250 + cells * 30:
@@ -164,98 +144,20 @@ def _fill_compact(matrix_k: Complexes, sky: Patch, positions_rad: Reals, places:
     above = ~np.tri(count, dtype=bool)
     upper[np.ix_(places, places)] = above
     baselines_rad = np.array([np.subtract.outer(part, part)[above] for part in centred.T]).T
-    sums_k = baseline_sums_k(sky, baselines_rad, _DENSE_TOLERANCE if dense else _TOLERANCE)
+    sums_k = baseline_sums_k(sky, baselines_rad, _DENSE_TOLERANCE if _is_dense(centred) else _TOLERANCE)
     matrix_k[upper], matrix_k.T[upper] = sums_k, sums_k.conj()
+
+
+def _is_dense(positions_rad: Reals) -> bool:
+    """Closer than half a wavelength, the matrix has eigenvalues near 0 that small errors would turn negative."""
+    centred = positions_rad - positions_rad.mean(axis=0)
+    reach_rad = np.ptp(centred @ principal_axes(centred).T, axis=0)
+    return bool(len(centred) * np.pi**2 > 0.7 * reach_rad[0] * max(reach_rad[1], np.pi))
 
 
 def principal_axes(vectors: Reals) -> Reals:
     """As rows, the longest first."""
     return np.asarray(np.linalg.eigh(vectors.T @ vectors)[1][:, ::-1].T)
-
-
-def _coarse_count(fringe_rad: float) -> int:
-    """How many Chebyshev points from 0 to π interpolate a fringe."""
-    return 8 * int(np.ceil((quadrature.harmonics(fringe_rad * np.pi / 2) + 4) / 8))
-
-
-def thinned(
-    sky: Patch, longest_rad: float, *, plus_rad: Reals | None = None, past_horizon: bool = False
-) -> list[Patch]:
-    """The fewest nodes that give the same sums for baselines up to this length, each `plus` one long vector.
-
-    A fringe is smoother than the sky, so it can be interpolated from a coarser grid. The transpose of that
-    interpolation carries the sky's weights onto the coarser grid, and no detail of the sky is lost. The circles
-    of χ shrink toward the axis, so the bands of α there need fewer points still. It is quicker if the nodes may
-    lie a little `past_horizon`, where a fringe has a value but a pattern has none.
-    """
-    if _coarse_count(longest_rad) > min(sky.weights_k.shape):
-        if plus_rad is None:
-            return [sky]
-        return [sky._replace(weights_k=np.concatenate([part for _, part in _fringed_rows(sky, plus_rad)]))]
-
-    banded = past_horizon and _coarse_count(longest_rad) >= _BANDED_COUNT
-    alpha, matrix = _interpolation(longest_rad, sky.alpha.size, banded)
-    if plus_rad is None:
-        rows_k = _carried(matrix, sky.weights_k, banded)
-    else:
-        rows_k = np.zeros((alpha.size, sky.chi.size), np.complex64)
-        for rows, part in _fringed_rows(sky, plus_rad):
-            used = _reached(rows, *matrix.shape) if banded else slice(None)
-            rows_k[used] += _times(matrix[rows, used].T, part)
-
-    # Each band has a matrix of its own, so the large banded ones are few.
-    ends = np.searchsorted(alpha, _POLAR_BANDS_RAD) if banded else min(_BANDS, alpha.size // 8)
-    patches = []
-    for band in np.array_split(np.arange(alpha.size), ends):
-        rows = slice(band[0], band[-1] + 1)
-        chi, matrix = _interpolation(longest_rad * abs(np.sin(alpha[rows])).max(), sky.chi.size, banded)
-        patches.append(Patch(alpha[rows], chi, _carried(matrix, rows_k[rows].T, banded).T))
-    return patches
-
-
-def _interpolation(fringe_rad: float, fine_count: int, banded: bool) -> tuple[Reals, Reals]:
-    """Coarse angles from which a fringe can be interpolated, and the (fine, coarse) matrix that does so."""
-    if banded:
-        count = 4 * int(np.ceil((fringe_rad + 2 * np.cbrt(fringe_rad)) / 0.7 / 4))
-        return quadrature.sinc_interpolation(count, fine_count)
-    count = _coarse_count(fringe_rad)
-    return quadrature.chebyshev_angles(count), quadrature.interpolation(count, fine_count)
-
-
-def _reached(fine: slice, fine_count: int, coarse_count: int) -> slice:
-    """The columns of a banded matrix that are not zero in these rows."""
-    ratio = (coarse_count - 2 * quadrature.SINC_REACH) / fine_count
-    return slice(int(fine.start * ratio), int(fine.stop * ratio) + 2 * quadrature.SINC_REACH + 1)
-
-
-def _carried(matrix: Reals, weights_k: Numbers, banded: bool) -> Numbers:
-    """The transposed matrix times the weights. A banded one is taken in blocks, which skip its zeros."""
-    if not banded:
-        return _times(matrix.T, weights_k)
-    (fine_count, coarse_count), taps = matrix.shape, 2 * quadrature.SINC_REACH
-    ratio, blocks = fine_count / (coarse_count - taps), []
-    weights_k = np.ascontiguousarray(weights_k) if np.iscomplexobj(weights_k) else weights_k
-    for start in range(0, coarse_count, taps):
-        used = slice(int(max(start - taps, 0) * ratio), int((start + taps) * ratio) + 1)
-        blocks.append(_times(matrix[used, start : start + taps].T, weights_k[used]))
-    return np.concatenate(blocks)
-
-
-def _times(matrix: Reals, weights_k: Numbers) -> Numbers:
-    """A real matrix times weights that may be complex, without making it complex."""
-    if not np.iscomplexobj(weights_k):
-        return np.asarray(matrix @ weights_k)
-    return np.asarray(matrix @ np.ascontiguousarray(weights_k, np.complex64).view(np.float32)).view(np.complex64)
-
-
-def _fringed_rows(sky: Patch, baseline_rad: Reals) -> Iterator[tuple[slice, Complexes]]:
-    """The weights with a baseline's fringe on them, in blocks that fit the processor's cache."""
-    on_axis, radii, around = quadrature.circles((baseline_rad @ _AXES)[None], sky.alpha, sky.chi, np.float32)
-    for start in range(0, sky.alpha.size, _ROWS):
-        rows = slice(start, start + _ROWS)
-        fringe = phasors(radii[rows, None] * around + on_axis.T[rows])
-        fringe *= sky.weights_k[rows]
-        yield rows, fringe
 
 
 def _grid_cells(reach_rad: Reals, half_widths: Reals) -> float:
@@ -266,7 +168,7 @@ def _grid_cells(reach_rad: Reals, half_widths: Reals) -> float:
 def _pieces(patch: Patch, frame: Reals, reach_rad: Reals) -> Iterator[Patch]:
     """A patch in pieces small enough that each transform's memory is bounded."""
     alpha, chi = patch.alpha, patch.chi
-    outline = quadrature.directions(frame @ _AXES, np.linspace(alpha[0], alpha[-1], 9), np.linspace(chi[0], chi[-1], 9))
+    outline = quadrature.directions(frame @ AXES, np.linspace(alpha[0], alpha[-1], 9), np.linspace(chi[0], chi[-1], 9))
     cells = _grid_cells(reach_rad, np.ptp(outline, axis=(1, 2)) / 2)
     if cells <= _MAX_GRID_CELLS and patch.weights_k.size <= _MAX_PATCH_NODES:
         yield patch

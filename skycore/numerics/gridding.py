@@ -12,20 +12,31 @@ import math
 
 import numpy as np
 
+from skycore.numerics import lanes
 from skycore.numerics.phasors import phasors
 from skycore.numerics.quadrature import even_angles, to_chebyshev_series
 from skycore.support.compiled import compiled
 from skycore.support.constants import Complexes, Numbers, Reals
 
 _LAYER_TOLERANCE = 1e-4  # for the worst node on the worst baseline; a sum over the sky is a hundred times closer
-_WIDTH = 8
+_WIDTH = lanes.COUNT
 _OVERSAMPLING = 1.5
 _SHAPE = 0.98 * np.pi * _WIDTH * (1 - 0.5 / _OVERSAMPLING)
 _STEPS = 512
 # Row i has the kernel at the cells round a point that is i / _STEPS of the way through its own cell.
 _OFFSETS = np.arange(_WIDTH) - (_WIDTH / 2 - 1) - np.arange(_STEPS + 2)[:, None] / _STEPS
 _ARCH = np.sqrt(np.maximum(1 - (2 * _OFFSETS / _WIDTH) ** 2, 0))
-_KERNEL = (np.i0(_SHAPE * _ARCH) / np.sinh(_SHAPE)).astype(np.float32)
+_KERNEL = (np.i0(_SHAPE * _ARCH) / np.sinh(_SHAPE)).astype(np.float32).ravel()
+_CORRECTION_STEPS = 4096
+
+
+def _kernel_spectrum(angles: Reals) -> Reals:
+    root = np.sqrt(_SHAPE**2 - (_WIDTH / 2 * angles) ** 2)
+    return np.asarray(_WIDTH * np.exp(root - _SHAPE) / root)
+
+
+# What undoes the spreading, from a baseline of no length to the longest.
+_CORRECTION = 1 / _kernel_spectrum(np.pi / _OVERSAMPLING * np.arange(_CORRECTION_STEPS + 2) / _CORRECTION_STEPS)
 
 
 def flat_sums(nodes: Reals, weights: Numbers, baselines_rad: Reals, span: Reals | None = None) -> Complexes:
@@ -38,20 +49,36 @@ def flat_sums(nodes: Reals, weights: Numbers, baselines_rad: Reals, span: Reals 
         parts = np.concatenate([weights.real, weights.imag])
         real, imaginary = np.split(flat_sums(nodes, parts, baselines_rad, span), 2)
         return real + 1j * imaginary
-    # With real weights the sum at −b is the conjugate of that at b, so half of the plane is enough.
-    signs = np.where(baselines_rad[0] < 0, np.float32(-1), np.float32(1))
-    baselines_rad = baselines_rad * signs
+    nodes, weights, baselines_rad = (
+        np.require(each, np.float32, ["C", "W"]) for each in (nodes, weights, baselines_rad)
+    )
+    reach_rad = np.maximum(abs(baselines_rad).max(axis=1), [1e-3, 1e-3, 0])
     # exp(jbw) is a short series of Chebyshev polynomials in w, and each term is one more set of weights.
     middle, half = _middle_and_half(nodes[2] if span is None else span)
-    angles = even_angles(layer_count(half * float(abs(baselines_rad[2]).max())))
-    fringes = phasors((middle + half * np.cos(angles)).astype(np.float32)[:, None] * baselines_rad[2]).view(np.float32)
-    series = (np.float32(to_chebyshev_series(angles.size)) @ fringes).view(np.complex64)
-    sums = _plane_sums(nodes[:2], weights, (nodes[2] - middle) / half, angles.size, baselines_rad[:2])
-    sums = sums.reshape(len(weights), angles.size, -1)
-    sums *= series
-    total: Complexes = sums.sum(axis=1)
-    total.imag *= signs
-    return total
+    angles = even_angles(layer_count(half * reach_rad[2]))
+    fringes = phasors((middle + half * np.cos(angles)).astype(np.float32)[:, None] * baselines_rad[2])
+
+    cells_per_cosine = reach_rad[:2] * _OVERSAMPLING / np.pi
+    cells = _covering(nodes[:2].min(axis=1) * cells_per_cosine, nodes[:2].max(axis=1) * cells_per_cosine)
+    grid = np.zeros((cells[0].size, len(weights) * angles.size, cells[1].size), np.float32)
+    _spread(nodes, cells_per_cosine, _offsets(cells), weights, middle, half, angles.size, _KERNEL, grid)
+    # From the series' terms to layers, each at the height of one of the fringes.
+    layers = np.float32(to_chebyshev_series(angles.size).T) @ grid.reshape(-1, angles.size, cells[1].size)
+
+    bin_rad = np.array([np.pi / _OVERSAMPLING / abs(each).max() for each in cells])
+    last_bins = np.pi / _OVERSAMPLING / bin_rad
+    # With real weights the sum at −b is the conjugate of that at b, so half of the plane is enough. It has a row to
+    # spare, as the last lanes that are read from a cell may run on into the next.
+    bins = _covering(last_bins * [-1, 0], np.add(last_bins, [1, 0]))
+    # Only part of the spectrum is wanted, and a product of matrices gives it sooner than an FFT gives the whole.
+    first, second = (_transform(*each) for each in zip(cells, bins, bin_rad, strict=True))
+    halfway = (layers.reshape(-1, cells[1].size) @ second.view(np.float32)).view(np.complex64)
+    halfway = halfway.reshape(*grid.shape[:2], -1).swapaxes(1, 2).reshape(len(grid), -1)
+    spectrum = (first.T @ halfway).view(np.float32).reshape(bins[0].size, bins[1].size, -1)
+
+    sums = np.empty((len(weights), baselines_rad.shape[1]), np.complex64)
+    _interpolate(baselines_rad, reach_rad, last_bins, _offsets(bins), spectrum, fringes, _KERNEL, _CORRECTION, sums)
+    return sums
 
 
 def layer_count(phase_rad: float, tolerance: float = _LAYER_TOLERANCE) -> int:
@@ -64,38 +91,14 @@ def _middle_and_half(values: Reals) -> tuple[float, float]:
     return float(values.max() + values.min()) / 2, float(np.ptp(values)) / 2 + 1e-9
 
 
-def _plane_sums(nodes: Reals, weights: Reals, heights: Reals, terms: int, baselines_rad: Reals) -> Complexes:
-    """The sums in two dimensions, for each set of weights times each of the first Chebyshev polynomials in height."""
-    step = np.pi / _OVERSAMPLING / np.maximum(abs(baselines_rad).max(axis=1), 1e-3, dtype=float)
-    cells = _covering(nodes, 1 / step)
-    grid = np.zeros((cells[0].size, cells[1].size, len(weights) * terms), np.float32)
-    nodes, weights, heights = (np.require(each, np.float32, ["C", "W"]) for each in (nodes, weights, heights))
-    _spread(nodes, *_mapping(1 / step, cells), weights, heights, _KERNEL, grid)
-
-    bin_rad = np.array([np.pi / _OVERSAMPLING / abs(each).max() for each in cells])
-    bins = _covering(baselines_rad, step / bin_rad)
-    # Only part of the spectrum is wanted, and a product of matrices gives it sooner than an FFT gives the whole.
-    first, second = (_transform(*each) for each in zip(cells, bins, bin_rad, strict=True))
-    halfway = (grid.reshape(len(grid), -1).T @ first.view(np.float32)).view(np.complex64)
-    halfway = halfway.reshape(*grid.shape[1:], -1).swapaxes(1, 2).reshape(grid.shape[1], -1)
-    spectrum = (second.T @ halfway).view(np.float32).reshape(bins[1].size, bins[0].size, -1)
-
-    sums = np.empty((grid.shape[2], baselines_rad.shape[1]), np.complex64)
-    turned = np.ascontiguousarray(baselines_rad[::-1], np.float32)
-    _interpolate(turned, *_mapping((step / bin_rad)[::-1], bins[::-1]), spectrum, _KERNEL, sums)
-    sums *= 1 / _kernel_spectrum(turned * np.float32(step[::-1, None])).prod(axis=0)
-    return sums
+def _covering(lows: Reals, highs: Reals) -> list[np.ndarray]:
+    """Along each axis, the whole numbers that the kernel reaches from within this range."""
+    ends = zip(np.floor(lows), np.ceil(highs), strict=True)
+    return [np.arange(low - _WIDTH // 2, high + _WIDTH // 2 + 1) for low, high in ends]
 
 
-def _covering(points: Reals, scales: Reals) -> list[np.ndarray]:
-    """Along each axis, the whole numbers that the kernel reaches from these points once they are scaled."""
-    lows, highs = np.floor(points.min(axis=1) * scales), np.ceil(points.max(axis=1) * scales)
-    return [np.arange(low - _WIDTH // 2, high + _WIDTH // 2 + 1) for low, high in zip(lows, highs, strict=True)]
-
-
-def _mapping(scales: Reals, cells: list[np.ndarray]) -> tuple[Reals, Reals]:
-    """The factors and offsets that take a point to its place in an array of these cells."""
-    return scales.copy(), np.array([-each[0] for each in cells])
+def _offsets(cells: list[np.ndarray]) -> Reals:
+    return np.array([-each[0] for each in cells])
 
 
 def _transform(cells: Reals, bins: Reals, bin_rad: float) -> Complexes:
@@ -105,63 +108,70 @@ def _transform(cells: Reals, bins: Reals, bin_rad: float) -> Complexes:
     return matrix
 
 
-def _kernel_spectrum(angles: Reals) -> Reals:
-    root = np.sqrt(_SHAPE**2 - (_WIDTH / 2 * angles) ** 2)
-    return np.asarray(_WIDTH * np.exp(root - _SHAPE) / root)
+@compiled(fastmath=True, inline="always")
+def _footprint(place: float, kernel: Reals, values: Reals, at: int) -> int:
+    """The first cell that the kernel at this place touches. Its values go into `values`, from `at`."""
+    steps = place * _STEPS
+    row, part = int(steps) % _STEPS * _WIDTH, np.float32(steps - int(steps))
+    before = lanes.plus(lanes.zeros(), np.float32(1) - part, lanes.load(kernel, row))
+    lanes.store(values, at, lanes.plus(before, part, lanes.load(kernel, row + _WIDTH)))
+    return int(steps) // _STEPS - (_WIDTH // 2 - 1)
+
+
+@compiled(fastmath=True, error_model="numpy")
+def _spread(
+    nodes: Reals, scales: Reals, offsets: Reals, weights: Reals, middle: float, half: float, terms: int,
+    kernel: Reals, grid: Reals,
+) -> None:  # fmt: skip
+    """Add each set of weights, times each Chebyshev polynomial in height, to a grid of (row, set and term, column)."""
+    flat, columns, stride = grid.reshape(-1), grid.shape[2], grid.shape[1] * grid.shape[2]
+    values = np.empty(2 * _WIDTH, np.float32)
+    for n in range(nodes.shape[1]):
+        start = _footprint(nodes[0, n] * scales[0] + offsets[0], kernel, values, 0) * stride
+        start += _footprint(nodes[1, n] * scales[1] + offsets[1], kernel, values, _WIDTH)
+        across, height = lanes.load(values, _WIDTH), np.float32((nodes[2, n] - middle) / half)
+        for each in range(len(weights)):
+            weight, last = weights[each, n], weights[each, n] * height
+            for _ in range(terms):
+                row = lanes.plus(lanes.zeros(), weight, across)
+                for i in range(_WIDTH):
+                    at = start + i * stride
+                    lanes.store(flat, at, lanes.plus(lanes.load(flat, at), values[i], row))
+                weight, last, start = np.float32(2) * height * weight - last, weight, start + columns
 
 
 @compiled(fastmath=True, inline="always")
-def _footprint(place: float, kernel: Reals, values: Reals) -> np.uint64:
-    """The first cell that the kernel at this place touches. Its values go into `values`."""
-    cell = np.uint64(place)
-    steps = (place - cell) * _STEPS
-    row = np.uint64(steps)
-    part = np.float32(steps - row)
-    for n in range(_WIDTH):
-        values[n] = kernel[row, n] + part * (kernel[row + np.uint64(1), n] - kernel[row, n])
-    return cell - np.uint64(_WIDTH // 2 - 1)
+def _corrected(share: float, correction: Reals) -> float:
+    steps = abs(share) * _CORRECTION_STEPS
+    at = np.uint64(steps)
+    return float(correction[at] + (steps - at) * (correction[at + np.uint64(1)] - correction[at]))
 
 
-@compiled(fastmath=True)
-def _spread(
-    points: Reals, scales: Reals, offsets: Reals, weights: Reals, heights: Reals, kernel: Reals, grid: Reals
-) -> None:
-    # Unsigned indices spare numba its test for negative ones, which would keep the inner loops from vectorising.
-    columns, sets, terms = np.uint64(grid.shape[1]), np.uint64(grid.shape[2]), grid.shape[2] // weights.shape[0]
-    flat, span = grid.reshape(-1), np.uint64(_WIDTH) * sets
-    down, across, row = np.empty(_WIDTH, np.float32), np.empty(_WIDTH, np.float32), np.empty(span, np.float32)
-    for n in range(points.shape[1]):
-        start = _footprint(points[0, n] * scales[0] + offsets[0], kernel, down) * columns
-        start = (start + _footprint(points[1, n] * scales[1] + offsets[1], kernel, across)) * sets
-        height = heights[n]
-        for each in range(weights.shape[0]):
-            weight, last = weights[each, n], weights[each, n] * height
-            for term in range(terms):
-                for j in range(_WIDTH):
-                    row[np.uint64(j) * sets + np.uint64(each * terms + term)] = across[j] * weight
-                weight, last = np.float32(2) * height * weight - last, weight
-        for i in range(_WIDTH):
-            first, share = start + np.uint64(i) * columns * sets, down[i]
-            for k in range(span):
-                flat[first + k] += share * row[k]
-
-
-@compiled(fastmath=True)
-def _interpolate(points: Reals, scales: Reals, offsets: Reals, grid: Reals, kernel: Reals, sums: Complexes) -> None:
-    columns, sets = np.uint64(grid.shape[1]), np.uint64(grid.shape[2])
-    flat, span = grid.reshape(-1), np.uint64(_WIDTH) * sets
-    down, across, row = np.empty(_WIDTH, np.float32), np.empty(_WIDTH, np.float32), np.empty(span, np.float32)
-    for n in range(points.shape[1]):
-        start = _footprint(points[0, n] * scales[0] + offsets[0], kernel, down) * columns
-        start = (start + _footprint(points[1, n] * scales[1] + offsets[1], kernel, across)) * sets
-        for k in range(span):
-            total = np.float32(0)
+@compiled(fastmath=True, error_model="numpy")
+def _interpolate(
+    baselines: Reals, reach: Reals, last_bins: Reals, offsets: Reals, spectrum: Reals, fringes: Complexes,
+    kernel: Reals, correction: Reals, sums: Complexes,
+) -> None:  # fmt: skip
+    """Read a spectrum of (row, column, set and layer) at each baseline, and sum each set's layers."""
+    flat, depth, stride = spectrum.reshape(-1), spectrum.shape[2], spectrum.shape[1] * spectrum.shape[2]
+    values, found = np.empty(2 * _WIDTH, np.float32), np.empty(depth + lanes.COUNT, np.float32)
+    for n in range(baselines.shape[1]):
+        sign = np.float32(-1 if baselines[1, n] < 0 else 1)
+        down, across = sign * baselines[0, n] / reach[0], sign * baselines[1, n] / reach[1]
+        start = _footprint(down * last_bins[0] + offsets[0], kernel, values, 0) * stride
+        start += _footprint(across * last_bins[1] + offsets[1], kernel, values, _WIDTH) * depth
+        for first in range(0, depth, lanes.COUNT):
+            total = lanes.zeros()
             for i in range(_WIDTH):
-                total += down[i] * flat[start + np.uint64(i) * columns * sets + k]
-            row[k] = total
-        for each in range(sums.shape[0]):
-            real = imaginary = np.float32(0)
-            for j in range(_WIDTH):
-                at = np.uint64(j) * sets + np.uint64(2 * each)
-                real, imaginary = real + across[j] * row[at], imaginary + across[j] * row[at + np.uint64(1)]
-            sums[each, n] = complex(real, imaginary)
+                row = lanes.zeros()
+                for j in range(_WIDTH):
+                    row = lanes.plus(row, values[_WIDTH + j], lanes.load(flat, start + first + i * stride + j * depth))
+                total = lanes.plus(total, values[i], row)
+            lanes.store(found, first, total)
+        factor = np.float32(_corrected(down, correction) * _corrected(across, correction))
+        for each in range(len(sums)):
+            summed = np.complex64(0)
+            for layer in range(len(fringes)):
+                at = np.uint64(2 * (each * len(fringes) + layer))
+                summed += fringes[layer, n] * np.complex64(complex(found[at], sign * found[at + np.uint64(1)]))
+            sums[each, n] = complex(factor * summed.real, factor * summed.imag)

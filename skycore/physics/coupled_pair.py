@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from skycore.numerics.fringes import Patch
 from skycore.numerics.geometry import along, horizontal
 from skycore.numerics.quadrature import Rule
+from skycore.numerics.thinning import Patch
 from skycore.physics import ports
 from skycore.physics.front_end import FrontEnd
 from skycore.physics.integrand import along_separations, band_limit, sky_on_nodes_k, sources_k_per_m2

@@ -16,6 +16,7 @@ from skycore.layouts.layout import Layout
 from skycore.numerics import fringes
 from skycore.numerics.phasors import phasors
 from skycore.numerics.quadrature import Rule
+from skycore.numerics.thinning import AXIS_DEG, Patch
 from skycore.physics import ports, shape_sums
 from skycore.physics.front_end import FrontEnd, front_end
 from skycore.physics.integrand import beam_on_nodes
@@ -240,13 +241,13 @@ def _lost_share(keyed: _Keyed) -> Complexes:
     # Z is that of antennas on level ground.
     level_rad = station.positions_rad * [1, 1, 0]
     longest_rad = wavenumber_per_m(frequency_mhz) * station.layout.width_m
-    rule = Rule.resolving(fringes.AXIS_DEG, 512 + int(8 * station.front.antenna.ripple_rad), longest_rad, longest_rad)
+    rule = Rule.resolving(AXIS_DEG, 512 + int(8 * station.front.antenna.ripple_rad), longest_rad, longest_rad)
     if network.products is None:
         in_alpha, in_chi = beam_on_nodes(station.antenna, None, frequency_mhz, rule)
-        shared = fringes.pair_sums_k(fringes.Patch(rule.alpha, rule.chi, in_alpha @ in_chi.T), level_rad)
+        shared = fringes.pair_sums_k(Patch(rule.alpha, rule.chi, in_alpha @ in_chi.T), level_rad)
         to_sky = station.radiation_efficiency * mixing[:, 0] @ shared @ mixing[:, 0].conj().T
     else:
-        sky = fringes.Patch(rule.alpha, rule.chi, np.outer(rule.alpha_weights, rule.chi_weights).astype(np.float32))
+        sky = Patch(rule.alpha, rule.chi, np.outer(rule.alpha_weights, rule.chi_weights).astype(np.float32))
         coefficients = network.coefficients[station.feed]
         to_sky = station.front.kelvin_per_m2 * shape_sums.covariance(sky, level_rad, network.products, coefficients)
     return passive(network.resistance_ohm[station.feed] / station.front.loaded_ohm - to_sky)

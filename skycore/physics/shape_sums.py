@@ -15,12 +15,11 @@ from typing import Protocol
 import numpy as np
 
 from skycore.numerics import fringes, gridding, quadrature
-from skycore.numerics.fringes import Patch
 from skycore.numerics.phasors import phasors
+from skycore.numerics.thinning import AXIS_DEG, Patch, thinned
 from skycore.support import progress
 from skycore.support.constants import Complexes, Numbers, Reals
 
-_AXES = quadrature.axes(fringes.AXIS_DEG)
 _GRIDS = (32, 48, 72, 108, 160, 240)
 _SERIES_TOLERANCE = 1e-4
 _RANK_TOLERANCE = 2e-5
@@ -55,7 +54,7 @@ class Products:
         return in_alpha, in_chi
 
 
-def products(shapes: Shapes, strengths: Reals, axis_deg: float = fringes.AXIS_DEG) -> Products:
+def products(shapes: Shapes, strengths: Reals, axis_deg: float = AXIS_DEG) -> Products:
     """`strengths` says how much of each shape is in use, so that a weak one is kept to fewer figures."""
     strengths = np.maximum(strengths, 1e-9 * strengths.max())
     for count in _GRIDS:
@@ -126,7 +125,7 @@ def _pair_sums(sky: Patch, centred_rad: Reals, terms: Products) -> Complexes:
 def _thinned(sky: Patch, centred_rad: Reals, terms: Products, plus_rad: Reals | None = None) -> list[Patch]:
     """Nodes enough for the fringes times the functions, whose own detail is that of a fringe of their degree."""
     longest_rad = 2 * np.linalg.norm(centred_rad, axis=1).max() + 0.4 * terms.functions.shape[1]
-    return fringes.thinned(sky, longest_rad, plus_rad=plus_rad)
+    return thinned(sky, longest_rad, plus_rad=plus_rad)
 
 
 def _baseline_sums(patches: list[Patch], baselines_rad: Reals, terms: Products) -> Complexes:

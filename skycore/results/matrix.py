@@ -9,6 +9,7 @@ import numpy as np
 from skycore.layouts.layout import Layout
 from skycore.numerics import fringes
 from skycore.numerics.quadrature import Rule
+from skycore.numerics.thinning import AXIS_DEG, Patch
 from skycore.physics import shape_sums
 from skycore.physics.integrand import Integrand, band_limit, integrand, sky_on_nodes_k, sources_k_per_m2
 from skycore.physics.network import Network
@@ -159,7 +160,7 @@ def _with_one_pattern_k(scene: Scene, hardware: Response) -> tuple[Complexes, fl
 def _with_embedded_patterns_k(scene: Scene, hardware: Response) -> tuple[Complexes, float]:
     assert hardware.network is not None
     longest_rad = wavenumber_per_m(scene.frequency_mhz) * hardware.layout.width_m
-    rule = Rule.resolving(fringes.AXIS_DEG, band_limit(scene), longest_rad, longest_rad)
+    rule = Rule.resolving(AXIS_DEG, band_limit(scene), longest_rad, longest_rad)
     terms = integrand(scene, rule)
     own_k = float(terms.summed_over_chi_k().sum(dtype=float) + terms.sources_k.sum())
     _check_bright(own_k)
@@ -168,10 +169,10 @@ def _with_embedded_patterns_k(scene: Scene, hardware: Response) -> tuple[Complex
     return hardware.front.kelvin_per_m2 * diffuse_k_m2 + _sources_k(scene, hardware), own_k
 
 
-def _over_sky(scene: Scene, longest_rad: float) -> tuple[fringes.Patch, Integrand]:
-    rule = Rule.resolving(fringes.AXIS_DEG, band_limit(scene), longest_rad, longest_rad)
+def _over_sky(scene: Scene, longest_rad: float) -> tuple[Patch, Integrand]:
+    rule = Rule.resolving(AXIS_DEG, band_limit(scene), longest_rad, longest_rad)
     terms = integrand(scene, rule)
-    return fringes.Patch(rule.alpha, rule.chi, terms.on_nodes_k()), terms
+    return Patch(rule.alpha, rule.chi, terms.on_nodes_k()), terms
 
 
 @cached
@@ -183,7 +184,7 @@ def _shared_pattern_k(scene: Scene, positions_m: Reals, width_m: float) -> Compl
     toward_sources = fringes.steering(positions_rad, terms.source_directions)
     matrix_k += (toward_sources * terms.sources_k) @ toward_sources.conj().T
     matrix_k += matrix_k.conj().T
-    matrix_k /= 2
+    matrix_k *= 0.5
     _check_bright(matrix_k[0, 0].real)
     return matrix_k
 
@@ -194,7 +195,7 @@ def _embedded_k_m2(
 ) -> Complexes:
     """∫ T g·g* dΩ over the diffuse sky. Both polarisations have the same shapes, so they are done at once."""
     assert network.products is not None
-    nodes = fringes.Patch(rule.alpha, rule.chi, sky_on_nodes_k(sky, frequency_mhz, rotation, rule))
+    nodes = Patch(rule.alpha, rule.chi, sky_on_nodes_k(sky, frequency_mhz, rotation, rule))
     return shape_sums.covariance(nodes, positions_rad, network.products, network.coefficients)
 
 

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from skycore.numerics import fringes, gridding, quadrature
+from skycore.numerics.thinning import Patch
 
 
 @given(st.integers(0, 99), st.floats(0, 300), st.floats(0, 300), st.floats(0, 3), st.integers(1, 3), st.booleans())
@@ -24,7 +25,7 @@ def test_one_hot_node_keeps_its_fringe_through_the_thinning(longest_rad, plus_ra
     baselines_rad = random.uniform(-0.7, 0.7, (50, 2)) * longest_rad @ np.array([[1, 0, 0.05], [0, 1, -0.02]])
     baselines_rad[:, 2] += random.uniform(-0.5, 0.5, 50)
     for row, column in [(0, 5), (160, 0), (160, 160), (47, 319), (319, 200)]:
-        sky = fringes.Patch(angles, angles, np.zeros((320, 320), np.float32))
+        sky = Patch(angles, angles, np.zeros((320, 320), np.float32))
         sky.weights_k[row, column] = 1
         direction = sky.directions(np.eye(3))[:, 320 * row + column]
         exact = np.exp(1j * (baselines_rad + (0 if plus_rad is None else plus_rad)) @ direction)

@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from skycore import InputError, Scenario, correlation_matrix, curve, impedance, sefd, sefd_map
-from skycore.numerics import fringes
 from skycore.numerics.geometry import horizontal
 from skycore.numerics.quadrature import Rule
+from skycore.numerics.thinning import AXIS_DEG, Patch
 from skycore.physics import ports
 from skycore.physics.response import response
 from skycore.saved.exports import to_touchstone
@@ -130,8 +130,8 @@ def test_phased_is_delay_and_sum_and_its_noise_is_the_beam_times_the_sky(antenna
     w = np.exp(2j * np.pi * matrix.layout.positions_m @ horizontal(70, 50) / scenario.wavelength_m)
     assert np.ptp(abs(result.phased_weights / w - result.phased_weights[0] / w[0])) < 1e-9
 
-    rule = Rule(fringes.AXIS_DEG, 512, 512)
-    directions = fringes.Patch(rule.alpha, rule.chi, None).directions(np.eye(3))
+    rule = Rule(AXIS_DEG, 512, 512)
+    directions = Patch(rule.alpha, rule.chi, None).directions(np.eye(3))
     sky_k = matrix.scene.sky.brightness_k(matrix.scene.rotation @ directions, 50)
     beam_m2 = matrix.response.beam_area_m2(w, directions) * np.outer(rule.alpha_weights, rule.chi_weights).ravel()
     noise_k = beam_m2 @ sky_k / scenario.wavelength_m**2 + sum(matrix.response.own_noise_k(w))

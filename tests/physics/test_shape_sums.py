@@ -4,6 +4,7 @@ import pytest
 from skycore.numerics import fringes
 from skycore.numerics.geometry import polarisation_basis
 from skycore.numerics.quadrature import Rule
+from skycore.numerics.thinning import AXIS_DEG, Patch
 from skycore.physics import shape_sums
 
 
@@ -27,9 +28,9 @@ def test_the_sums_are_those_of_each_ports_own_pattern(count, spread_rad, outrigg
     positions_rad, shapes = random.uniform(-1, 1, (count, 3)) * spread_rad, Elements(random, 3)
     positions_rad[:outriggers] += np.array([[70, 0, 1], [0, -75, 2]])[:outriggers]
     coefficients = random.normal(size=(2, 4, 3, count, 2)) @ [1, 1j] * np.array([1, 1, 0.02])[:, None]
-    rule = Rule(fringes.AXIS_DEG, 224, 224)
+    rule = Rule(AXIS_DEG, 224, 224)
     weights = np.outer(rule.alpha_weights, rule.chi_weights) * random.exponential(size=(224, 224)) ** 3
-    sky = fringes.Patch(rule.alpha, rule.chi, weights.astype(np.float32))
+    sky = Patch(rule.alpha, rule.chi, weights.astype(np.float32))
     assert fringes.outriggers(sky, positions_rad).size == outriggers
 
     directions = sky.directions(np.eye(3))
