@@ -1,5 +1,7 @@
 """The library's speed beside fftvis, at errors under 1e-4 of T_A, and how its cost grows."""
 
+import functools
+import itertools
 import subprocess
 import sys
 import tracemalloc
@@ -17,30 +19,27 @@ ALLOWED_ERROR = 1e-4
 # The Galactic plane is overhead, which is the hardest sky of the day.
 NIGHT = skycore.Scenario(site="lwa1", utc="2024-07-01 07:30")
 CURVE = NIGHT.replace(max_separation_m=100 * NIGHT.wavelength_m, points=2001)
+_simulator = functools.cache(Simulator)
 
 
 def _later(scenario, step):
     return scenario.replace(utc=scenario.utc + timedelta(seconds=37 * (step + 1)))
 
 
-def _fftvis_s(scenario, positions_m, pairs, checked, exact_k, settings=()):
-    """Its time on the coarsest map that reaches the allowed error: as usual, then with each setting that still does."""
-
-    def error(**options):
+def _fftvis(scenario, positions_m, pairs, checked, exact_k, nsides=(64, 128, 256, 512), **options):
+    """A job for it on the coarsest of these maps that reaches the allowed error, and words for that map."""
+    for nside in nsides:
+        simulator = _simulator(scenario, nside)
         found_k = simulator.temperature_k(scenario.utc, positions_m, pairs, **options)[checked]
-        return abs(found_k - exact_k).max() / exact_k[0].real
-
-    def time_s(**options):
-        return report.median_s(
-            lambda n: simulator.temperature_k(_later(scenario, n).utc, positions_m, pairs, **options), 5
-        )
-
-    for nside in (64, 128, 256, 512):
-        simulator = Simulator(scenario, nside)
-        if (usual := error()) <= ALLOWED_ERROR:
+        if (error := abs(found_k - exact_k).max() / exact_k[0].real) <= ALLOWED_ERROR:
             break
-    report.fact("  fftvis", f"error {usual:.1e} at nside {nside}")
-    return time_s(), [time_s(**options) if error(**options) <= ALLOWED_ERROR else np.inf for options in settings]
+    else:
+        return None
+
+    def job(step):
+        simulator.temperature_k(_later(scenario, step).utc, positions_m, pairs, **options)
+
+    return job, f"error {error:.1e} at nside {nside}"
 
 
 def curve():
@@ -51,7 +50,9 @@ def curve():
     report.under(
         "  Error, of T_A", abs(result.temperature_k[checked] - exact_k).max() / exact_k[0].real, ALLOWED_ERROR, "{:.1e}"
     )
-    baseline_s, _ = _fftvis_s(CURVE, positions_m, [(m, 0) for m in range(2001)], checked, exact_k)
+    job, words = _fftvis(CURVE, positions_m, [(m, 0) for m in range(2001)], checked, exact_k)
+    report.fact("  fftvis", words)
+    baseline_s = report.median_s(job, 5)
     for step in range(80):  # a server's steady state, with the cache full
         skycore.curve(_later(CURVE, 1000 + step))
     report.faster("New sky time", report.median_s(lambda n: skycore.curve(_later(CURVE, n)), 100), baseline_s, 50)
@@ -82,17 +83,27 @@ def matrix():
     exact_k = direct_sum_k(scenario, (positions_m[first] - positions_m[second])[checked], rings=1000)
     error = abs(result.temperature_k[first, second][checked] - exact_k).max() / exact_k[0].real
     report.under("  Error, of T_A", error, ALLOWED_ERROR, "{:.1e}")
+    fftvis = functools.partial(_fftvis, scenario, positions_m, list(zip(first, second, strict=True)), checked, exact_k)
     lean = [{"upsample_factor": 1.25, "nthreads": threads} for threads in (1, None)]
-    settings = lean + [each | {"precision": 1, "eps": eps} for each in lean for eps in (1e-4, 1e-3)]
-    pairs = list(zip(first, second, strict=True))
-    usual_s, tuned_s = _fftvis_s(scenario, positions_m, pairs, checked, exact_k, settings)
+    rough = {"precision": 1, "coord_method_params": {"update_bcrs_every": 86400}}
+    tuned = [each | rough | {"eps": eps} for each in lean for eps in (1e-3, 3e-3)]
     for step in range(40):  # a server's steady state, with the cache full
-        skycore.correlation_matrix(_later(scenario, 1000 + step))
-    ours_s = report.median_s(lambda n: skycore.correlation_matrix(_later(scenario, n)), 41)
-    report.faster("New sky time", ours_s, usual_s, 12)
-    report.faster("  With fftvis upsampling by 1.25", ours_s, min(tuned_s[: len(lean)]), 12)
-    report.faster("  With fftvis at its best", ours_s, min(tuned_s), 12)
-    report.fact("  Its best settings", str(settings[int(np.argmin(tuned_s))]))
+        skycore.correlation_matrix(_later(scenario, -2 - step))
+    steps = itertools.count()
+
+    def ours(_):
+        skycore.correlation_matrix(_later(scenario, next(steps)))
+
+    for label, settings in (
+        ("New sky time", [{}]),
+        ("  With fftvis upsampling by 1.25", lean),
+        ("  With fftvis at its best settings", tuned),
+        ("  And on a map of any nside", [each | {"nsides": range(128, 257, 32)} for each in tuned]),
+    ):
+        rivals = [(*rival, options) for options in settings if (rival := fftvis(**options))]
+        ours_s, *theirs_s = report.medians_s([(ours, 9), *((job, 1) for job, *_ in rivals)], 9)
+        report.faster(label, ours_s, min(theirs_s), 12)
+        report.fact("    fftvis", "{1}, with {2}".format(*rivals[int(np.argmin(theirs_s))]))
 
 
 def growth():

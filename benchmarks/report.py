@@ -1,5 +1,6 @@
 """Timing, and printing each figure beside its baseline and its target."""
 
+import itertools
 import time
 
 import numpy as np
@@ -13,6 +14,15 @@ def median_s(work, repeats):
         work(repeat)
         times_s.append(time.perf_counter() - start_s)
     return float(np.median(times_s))
+
+
+def medians_s(works, repeats):
+    """Of several (work, calls in a turn), which take turns so that a machine whose speed drifts is fair to all."""
+    steps = itertools.count()
+    turns_s = [
+        [median_s(lambda _, work=work: work(next(steps)), calls) for work, calls in works] for _ in range(repeats)
+    ]
+    return np.median(turns_s, axis=0)
 
 
 def _row(job, ours, baseline, figure, met):

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import finufft
 import numpy as np
 
-from skycore.numerics import gridding, quadrature
+from skycore.numerics import gridding, pairs, quadrature
 from skycore.numerics.phasors import phasors
-from skycore.numerics.thinning import AXES, Patch, coarse_count, fringed_rows, narrowed, thinned
+from skycore.numerics.thinning import AXES, Patch, coarse_count, fringed_rows, joined_directions, narrowed, thinned
 from skycore.support import progress
 from skycore.support.constants import Complexes, Reals
 
@@ -38,11 +38,10 @@ def pair_sums_k(sky: Patch, positions_rad: Reals) -> Complexes:
     far = outriggers(sky, centred)
     core = np.delete(np.arange(len(centred)), far)
     matrix_k = np.empty((len(centred),) * 2, complex)
-    total_k = sky.weights_k.sum(axis=1).sum(dtype=float)
-    if far.size and not _is_dense(centred[core]):
-        across_rad = np.ptp(centred @ AXES[:, 1:], axis=0)
-        sky = narrowed(sky, float(np.hypot(*across_rad)))
-    _fill_compact(matrix_k, sky, centred[core], core)
+    total_k, dense = sky.weights_k.sum(axis=1).sum(dtype=float), _is_dense(centred[core])
+    if far.size and not dense:  # once, for the core and for every outrigger
+        sky = narrowed(sky, float(np.hypot(*np.ptp(centred @ AXES[:, 1:], axis=0))))
+    pairs.fill(matrix_k, core, _compact_sums_k(sky, centred[core], _DENSE_TOLERANCE if dense else _TOLERANCE))
     # Seen from an outrigger the sky has that antenna's fringe on it, and the baselines left are all short.
     for place, m in enumerate(far):
         matrix_k[m, core] = baseline_sums_k(sky, -centred[core], plus_rad=centred[m])
@@ -50,16 +49,20 @@ def pair_sums_k(sky: Patch, positions_rad: Reals) -> Complexes:
             matrix_k[m, n] = sum(part.sum(dtype=complex) for _, part in fringed_rows(sky, centred[m] - centred[n]))
         matrix_k[:, m] = matrix_k[m].conj()
     np.fill_diagonal(matrix_k, total_k)
+    pairs.mirror(matrix_k)
     return matrix_k
 
 
-def baseline_sums_k(
-    sky: Patch, baselines_rad: Reals, tolerance: float = _TOLERANCE, plus_rad: Reals | None = None
-) -> Complexes:
+def baseline_sums_k(sky: Patch, baselines_rad: Reals, plus_rad: Reals | None = None) -> Complexes:
     """Σ weight·exp(+j b·r̂) for (n, 3) baselines, each `plus` one long vector, by a type-3 non-uniform FFT."""
-    # Along the baselines' own axes the third is the thinnest, so the transform's grid is little more than a plane.
     frame = principal_axes(baselines_rad)
-    turned = frame @ baselines_rad.T
+    return _turned_sums_k(sky, frame, frame @ baselines_rad.T, _TOLERANCE, plus_rad)
+
+
+def _turned_sums_k(
+    sky: Patch, frame: Reals, turned: Reals, tolerance: float, plus_rad: Reals | None = None
+) -> Complexes:
+    """For (3, n) baselines along the axes of a frame."""
     reach_rad = np.maximum(turned.max(axis=1), -turned.min(axis=1))
     single = reach_rad.max() < _SINGLE_PRECISION_RAD and tolerance >= _TOLERANCE
     real, complex_ = (np.float32, np.complex64) if single else (np.float64, np.complex128)
@@ -72,18 +75,18 @@ def baseline_sums_k(
 
     at_once = sum(patch.weights_k.size for patch in patches) <= _MAX_PATCH_NODES
     if flat and at_once:
-        directions = np.concatenate([patch.directions(frame, real) for patch in patches], axis=1)
+        directions = joined_directions(patches, frame, real)
         weights_k = np.concatenate([patch.weights_k.ravel() for patch in patches])
         return np.asarray(gridding.flat_sums(directions, weights_k[None], turned, span)[0], complex)
 
-    sums_k = np.zeros(len(baselines_rad), complex)
+    sums_k = np.zeros(turned.shape[1], complex)
     at_once &= _grid_cells(reach_rad, np.ones(3)) <= _MAX_GRID_CELLS
     layered = not at_once and _FLAT_RAD < reach_rad[2] < _LAYERED_RAD
     gridded_rad = reach_rad * [1, 1, not layered]
     used = np.flatnonzero((gridded_rad > _FLAT_RAD) | (np.arange(3) == 0))
 
     def add(group: list[Patch]) -> None:
-        directions = np.concatenate([patch.directions(frame, real) for patch in group], axis=1)
+        directions = joined_directions(group, frame, real)
         weights_k: Complexes = np.concatenate([patch.weights_k.ravel() for patch in group], dtype=complex_)
         plan = finufft.Plan(3, used.size, eps=tolerance, dtype=complex_, nthreads=1, upsampfac=1.25)
         nodes, targets = ([*part[used], None, None][:3] for part in (directions, turned))
@@ -128,24 +131,19 @@ def outriggers(sky: Patch, centred_rad: Reals) -> np.ndarray:
     return order[:0]
 
 
-def _fill_compact(matrix_k: Complexes, sky: Patch, positions_rad: Reals, places: np.ndarray) -> None:
-    """Put the sums of these antennas' pairs at their places in the matrix."""
+def _compact_sums_k(sky: Patch, positions_rad: Reals, tolerance: float) -> Complexes:
+    """The sums of these antennas' pairs, as a list."""
     count = len(positions_rad)
     centred = positions_rad - positions_rad.mean(axis=0)
     longest_rad = 2 * float(np.linalg.norm(centred, axis=1).max())
     nodes = min(sky.weights_k.size, coarse_count(longest_rad) ** 2 / 2)
-    reach_rad = np.ptp(centred @ principal_axes(centred).T, axis=0)
-    cells = _grid_cells(reach_rad, np.ones(3))
+    frame = principal_axes(centred)
+    turned = frame @ centred.T
+    cells = _grid_cells(np.ptp(turned, axis=1), np.ones(3))
     # Rough costs in nanoseconds. A few antennas are quicker without the transform.
     if nodes * count * (8 + count / 6) < nodes * 250 + cells * 30:
-        matrix_k[np.ix_(places, places)] = _summed_directly(thinned(sky, longest_rad), centred)
-        return
-    upper = np.zeros(matrix_k.shape, bool)
-    above = ~np.tri(count, dtype=bool)
-    upper[np.ix_(places, places)] = above
-    baselines_rad = np.array([np.subtract.outer(part, part)[above] for part in centred.T]).T
-    sums_k = baseline_sums_k(sky, baselines_rad, _DENSE_TOLERANCE if _is_dense(centred) else _TOLERANCE)
-    matrix_k[upper], matrix_k.T[upper] = sums_k, sums_k.conj()
+        return _summed_directly(thinned(sky, longest_rad), centred)[np.triu_indices(count, 1)]
+    return _turned_sums_k(sky, frame, pairs.differences(turned), tolerance)
 
 
 def _is_dense(positions_rad: Reals) -> bool:
@@ -156,7 +154,7 @@ def _is_dense(positions_rad: Reals) -> bool:
 
 
 def principal_axes(vectors: Reals) -> Reals:
-    """As rows, the longest first."""
+    """As rows, the longest first. Along them a transform's grid is little more than a plane."""
     return np.asarray(np.linalg.eigh(vectors.T @ vectors)[1][:, ::-1].T)
 
 

@@ -1,8 +1,8 @@
 """A non-uniform FFT of type 3 for a station that is nearly flat, and for several sets of weights at once.
 
 The thin third dimension becomes a few more sets of weights in a plane. finufft transforms such sets one after another.
-Here they lie side by side in each cell of the grid and share the kernel's values, which for LWA1 is three times
-faster. It works in single precision, to a few millionths of the sum of the weights' sizes.
+Here they lie side by side in the grid and share the kernel's values, which is several times faster.
+It works in single precision, to a few millionths of the sum of the weights' sizes.
 
 The nodes are spread onto a grid with a Kaiser-Bessel kernel, the grid is transformed, the same kernel interpolates
 the spectrum to the baselines, and the kernel's own transform is divided out once for each of its two uses.
@@ -62,8 +62,6 @@ def flat_sums(nodes: Reals, weights: Numbers, baselines_rad: Reals, span: Reals 
     cells = _covering(nodes[:2].min(axis=1) * cells_per_cosine, nodes[:2].max(axis=1) * cells_per_cosine)
     grid = np.zeros((cells[0].size, len(weights) * angles.size, cells[1].size), np.float32)
     _spread(nodes, cells_per_cosine, _offsets(cells), weights, middle, half, angles.size, _KERNEL, grid)
-    # From the series' terms to layers, each at the height of one of the fringes.
-    layers = np.float32(to_chebyshev_series(angles.size).T) @ grid.reshape(-1, angles.size, cells[1].size)
 
     bin_rad = np.array([np.pi / _OVERSAMPLING / abs(each).max() for each in cells])
     last_bins = np.pi / _OVERSAMPLING / bin_rad
@@ -72,8 +70,10 @@ def flat_sums(nodes: Reals, weights: Numbers, baselines_rad: Reals, span: Reals 
     bins = _covering(last_bins * [-1, 0], np.add(last_bins, [1, 0]))
     # Only part of the spectrum is wanted, and a product of matrices gives it sooner than an FFT gives the whole.
     first, second = (_transform(*each) for each in zip(cells, bins, bin_rad, strict=True))
-    halfway = (layers.reshape(-1, cells[1].size) @ second.view(np.float32)).view(np.complex64)
-    halfway = halfway.reshape(*grid.shape[:2], -1).swapaxes(1, 2).reshape(len(grid), -1)
+    halfway = (grid.reshape(-1, cells[1].size) @ second.view(np.float32)).view(np.complex64)
+    # From the series' terms to layers, each at the height of one of the fringes.
+    to_layers = np.kron(np.eye(len(weights)), to_chebyshev_series(angles.size)).astype(np.complex64)
+    halfway = (halfway.reshape(*grid.shape[:2], -1).mT @ to_layers).reshape(len(grid), -1)
     spectrum = (first.T @ halfway).view(np.float32).reshape(bins[0].size, bins[1].size, -1)
 
     sums = np.empty((len(weights), baselines_rad.shape[1]), np.complex64)

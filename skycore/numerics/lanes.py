@@ -16,7 +16,7 @@ _VECTOR = ir.VectorType(ir.FloatType(), COUNT)
 _Call = tuple[Any, Callable[..., Any]] | None
 
 
-class _LanesType(types.Type):
+class _LanesType(types.Type):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__(name="lanes")
 

@@ -12,19 +12,19 @@ _RATIOS = tuple((_F(1 / (n * (n + 1))), _F(1 / (n * (n - 1)))) for n in (12, 10,
 
 def phasors(phase: Reals) -> Complexes:
     """Within 1e-6, for a phase in radians."""
-    turns = phase * (1 / (2 * np.pi))
-    if turns.dtype != _F:
-        turns -= np.rint(turns)
+    if phase.dtype != _F:
+        phase = phase - 2 * np.pi * np.rint(phase * (1 / (2 * np.pi)))
     vectors = np.empty(phase.shape, np.complex64)
-    _fill(np.ascontiguousarray(turns, _F).reshape(-1), vectors.reshape(-1).view(_F))
+    _fill(np.require(phase, _F, ["C", "W"]).reshape(-1), vectors.reshape(-1).view(_F))
     return vectors
 
 
 @compiled(fastmath=True)
-def _fill(turns: Reals, parts: Reals) -> None:
+def _fill(phase: Reals, parts: Reals) -> None:
     """Taylor's series at half of the angle, which is then at most a right angle, and the double-angle formulas."""
-    for n in range(turns.size):
-        x = (turns[n] - np.rint(turns[n])) * _F(np.pi)
+    for n in range(phase.size):
+        turns = phase[n] * _F(1 / (2 * np.pi))
+        x = (turns - np.rint(turns)) * _F(np.pi)
         sine = cosine = _F(1)
         for for_sine, for_cosine in _RATIOS:
             sine, cosine = _F(1) - x * x * for_sine * sine, _F(1) - x * x * for_cosine * cosine

@@ -11,6 +11,7 @@ import numpy as np
 
 from skycore.numerics import quadrature
 from skycore.numerics.phasors import phasors
+from skycore.support.compiled import compiled
 from skycore.support.constants import Complexes, Numbers, Reals
 
 # The axis of the nodes' α and χ. For a station any level axis does.
@@ -38,6 +39,25 @@ class Patch(NamedTuple):
 
     def part(self, rows: slice, columns: slice = slice(None)) -> "Patch":
         return Patch(self.alpha[rows], self.chi[columns], self.weights_k[rows, columns])
+
+
+def joined_directions(patches: list[Patch], frame: Reals, dtype: type) -> Reals:
+    """The (3, node) directions of one patch after another."""
+    joined: Reals = np.empty((3, sum(patch.weights_k.size for patch in patches)), dtype)
+    start = 0
+    for patch in patches:
+        _fill_circles(*quadrature.circles(frame @ AXES, patch.alpha, patch.chi, dtype), joined, start)
+        start += patch.weights_k.size
+    return joined
+
+
+@compiled(fastmath=True)
+def _fill_circles(centres: Reals, radii: Reals, around: Reals, joined: Reals, start: int) -> None:
+    for axis in range(3):
+        for circle in range(radii.size):
+            row, centre, radius = joined[axis, start + circle * around.shape[1] :], centres[axis, circle], radii[circle]
+            for n in range(around.shape[1]):
+                row[n] = centre + radius * around[axis, n]
 
 
 def coarse_count(fringe_rad: float) -> int:

@@ -16,7 +16,7 @@ import numpy as np
 
 from skycore.numerics import fringes, gridding, quadrature
 from skycore.numerics.phasors import phasors
-from skycore.numerics.thinning import AXIS_DEG, Patch, thinned
+from skycore.numerics.thinning import AXIS_DEG, Patch, joined_directions, thinned
 from skycore.support import progress
 from skycore.support.constants import Complexes, Numbers, Reals
 
@@ -136,7 +136,7 @@ def _baseline_sums(patches: list[Patch], baselines_rad: Reals, terms: Products) 
     reach_rad, nodes = abs(turned).max(axis=1), sum(patch.weights_k.size for patch in patches)
     layers = gridding.layer_count(reach_rad[2] * (1 + np.hypot(*frame[2, :2])) / 2)
     flat = reach_rad.max() < _COMPACT_RAD and layers <= _MOST_LAYERS and nodes <= _MOST_NODES
-    directions = np.concatenate([patch.directions(frame, np.float32) for patch in patches], axis=1) if flat else None
+    directions = joined_directions(patches, frame, np.float32) if flat else None
     sums, size = np.zeros((len(terms.functions), len(baselines_rad)), np.complex64), max(_SETS // layers, 1)
     maps = [terms.interpolations(patch) for patch in patches]
 

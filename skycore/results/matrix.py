@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from skycore.layouts.layout import Layout
-from skycore.numerics import fringes
+from skycore.numerics import fringes, pairs
 from skycore.numerics.quadrature import Rule
 from skycore.numerics.thinning import AXIS_DEG, Patch
 from skycore.physics import shape_sums
@@ -183,8 +183,7 @@ def _shared_pattern_k(scene: Scene, positions_m: Reals, width_m: float) -> Compl
     matrix_k = fringes.pair_sums_k(sky, positions_rad)
     toward_sources = fringes.steering(positions_rad, terms.source_directions)
     matrix_k += (toward_sources * terms.sources_k) @ toward_sources.conj().T
-    matrix_k += matrix_k.conj().T
-    matrix_k *= 0.5
+    pairs.mirror(matrix_k)
     _check_bright(matrix_k[0, 0].real)
     return matrix_k
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from skycore.numerics import fringes, gridding, quadrature
+from skycore.numerics import fringes, gridding, pairs, quadrature
 from skycore.numerics.thinning import Patch
 
 
@@ -30,3 +30,35 @@ def test_one_hot_node_keeps_its_fringe_through_the_thinning(longest_rad, plus_ra
         direction = sky.directions(np.eye(3))[:, 320 * row + column]
         exact = np.exp(1j * (baselines_rad + (0 if plus_rad is None else plus_rad)) @ direction)
         assert abs(fringes.baseline_sums_k(sky, baselines_rad, plus_rad=plus_rad) - exact).max() < 1e-4
+
+
+@pytest.mark.parametrize("rough_rad", [0.3, 20])
+@pytest.mark.parametrize("far_rad", [[[300, -60, 2]], [[10, 280, 0]], [[-250, 30, 0], [200, 5, 40]]])
+def test_hot_nodes_keep_their_fringes_with_outriggers_on_any_side(far_rad, rough_rad, monkeypatch):
+    # Rough ground goes to finufft, whose own error on one node, 2e-4, would hide that of the thinning.
+    monkeypatch.setattr(fringes, "_TOLERANCE", 1e-5)
+    random, angles = np.random.default_rng(0), quadrature.even_angles(640)
+    core_rad = random.uniform(-1, 1, (120, 3)) * [45, 45, rough_rad] @ np.array([[1, 0, 0.03], [0, 1, 0.05], [0, 0, 1]])
+    positions_rad = np.insert(core_rad, 50, far_rad, axis=0)
+    sky = Patch(angles, angles, np.zeros((640, 640), np.float32))
+    assert fringes.outriggers(sky, positions_rad).size == len(far_rad)
+    for row, column in [(0, 5), (320, 0), (320, 320), (94, 639)]:
+        sky.weights_k[:] = 0
+        sky.weights_k[row, column] = 1
+        vector = np.exp(1j * positions_rad @ sky.directions(np.eye(3))[:, 640 * row + column])
+        matrix = fringes.pair_sums_k(sky, positions_rad)
+        assert np.array_equal(matrix, matrix.conj().T)
+        assert abs(matrix - np.outer(vector, vector.conj())).max() < 1e-4
+
+
+@given(st.integers(1, 20), st.integers(0, 9))
+def test_pairs_go_to_their_places_in_a_hermitian_matrix(count, seed):
+    random = np.random.default_rng(seed)
+    positions, places = random.normal(size=(2, count)), np.sort(random.choice(25, count, replace=False))
+    matrix, expected = np.zeros((2, 25, 25), complex)
+    east, north = pairs.differences(positions)
+    pairs.fill(matrix, places, abs(east) + 1j * north)
+    pairs.mirror(matrix)
+    east, north = positions[:, :, None] - positions[:, None]
+    expected[np.ix_(places, places)] = abs(east) + 1j * north
+    assert np.array_equal(matrix, expected)
