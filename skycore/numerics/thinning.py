@@ -77,7 +77,7 @@ def narrowed(sky: Patch, across_rad: float) -> Patch:
 def thinned(
     sky: Patch, longest_rad: float, *, plus_rad: Reals | None = None, past_horizon: bool = False
 ) -> list[Patch]:
-    """The fewest nodes for baselines up to this length, each `plus` one long vector. The sky's must be evenly spaced.
+    """The fewest nodes for baselines up to this length, each `plus` one long vector.
 
     The circles of χ shrink toward the axis, so the bands of α there need fewer points still. It is quicker if the
     nodes may lie a little `past_horizon`, where a fringe has a value but a pattern has none.
@@ -120,9 +120,12 @@ def fringed_rows(sky: Patch, baseline_rad: Reals) -> Iterator[tuple[slice, Compl
 def _interpolation(fringe_rad: float, fine: Reals, banded: bool) -> tuple[Reals, Reals | None]:
     """Coarse angles from which a fringe can be interpolated, and the (fine, coarse) matrix that does so.
 
-    If they would be too many to be worth it, the fine angles and no matrix.
+    If they would be too many to be worth it, or the fine ones are not even about π/2, those and no matrix.
     """
-    stretch = (fine[1] - fine[0]) * fine.size / np.pi
+    steps = np.diff(fine)
+    if steps.size < 2 or np.ptp(steps) > 1e-9 or abs(fine[0] + fine[-1] - np.pi) > 1e-9:
+        return fine, None
+    stretch = steps[0] * fine.size / np.pi
     if banded:
         count = 4 * int(np.ceil(stretch * (fringe_rad + 2 * np.cbrt(fringe_rad)) / 0.7 / 4))
         if count + _TAPS > _WORTHWHILE * fine.size:

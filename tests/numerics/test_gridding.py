@@ -35,8 +35,9 @@ def test_one_hot_node_keeps_its_fringe_through_the_thinning(longest_rad, plus_ra
 @pytest.mark.parametrize("rough_rad", [0.3, 20])
 @pytest.mark.parametrize("far_rad", [[[300, -60, 2]], [[10, 280, 0]], [[-250, 30, 0], [200, 5, 40]]])
 def test_hot_nodes_keep_their_fringes_with_outriggers_on_any_side(far_rad, rough_rad, monkeypatch):
-    # Rough ground goes to finufft, whose own error on one node, 2e-4, would hide that of the thinning.
-    monkeypatch.setattr(fringes, "_TOLERANCE", 1e-5)
+    if rough_rad > 1:  # finufft's own error on one node, 2e-4 in single precision, would hide that of the thinning
+        monkeypatch.setattr(fringes, "_TOLERANCE", 1e-6)
+        monkeypatch.setattr(fringes, "_SINGLE_PRECISION_RAD", 0)
     random, angles = np.random.default_rng(0), quadrature.even_angles(640)
     core_rad = random.uniform(-1, 1, (120, 3)) * [45, 45, rough_rad] @ np.array([[1, 0, 0.03], [0, 1, 0.05], [0, 0, 1]])
     positions_rad = np.insert(core_rad, 50, far_rad, axis=0)
