@@ -21,6 +21,7 @@ from skycore.support.errors import InputError
 _POINTINGS = 300
 _OUTSIDE = (0.85, 1 / 0.85, 0.7, 1 / 0.7)
 _QUICK_ANTENNAS, _QUICK_WAVELENGTHS = 600, 100
+_NARROW_DEG = 10
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -49,12 +50,14 @@ def compared(
     stop: Callable[[], bool],
 ) -> Trial:
     """Once `stop` is true, it makes do with a third of the band's frequencies and none outside it."""
-    is_small = len(layouts[0]) <= _QUICK_ANTENNAS and layouts[1].diameter_m < _QUICK_WAVELENGTHS * wavelength_m(
-        band_mhz[1]
-    )
+    wavelengths = layouts[1].diameter_m / wavelength_m(band_mhz[1])
+    is_small = len(layouts[0]) <= _QUICK_ANTENNAS and wavelengths < _QUICK_WAVELENGTHS
     is_quick = is_small and not scenario.coupling
     inside_mhz = middles_mhz(band_mhz, 12 if is_quick else 6)
-    times = 24 if inside_mhz.size == 1 else 6 if is_quick else 4
+    # Where the beams cover only a narrow strip of sky, the noise jumps as each source passes through it.
+    is_narrow = np.radians(_NARROW_DEG - zenith_angle_deg) * wavelengths > 1
+    usual, narrow = (6, 24) if is_quick else (4, 8)
+    times = 24 if inside_mhz.size == 1 else narrow if is_narrow else usual
     # Each third of them spans the band.
     thirds = [inside_mhz[first::3] for first in (1, 0, 2) if first < inside_mhz.size]
     outside_mhz = [band_mhz[factor > 1] * factor for factor in _OUTSIDE[: 4 if is_quick else 2]]

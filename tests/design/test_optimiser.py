@@ -56,8 +56,10 @@ def test_the_table_of_pairs_gives_the_ordinary_penalty_on_a_slope():
 def test_lwa1_gains_what_the_manual_says(zenith_angle_deg, gain):
     station = layout(Scenario())
     inner = Scenario(layout=station.positions_m[~station.outriggers], site="lwa1", spacing_m=5)
-    start = layout(inner)
-    found = search(inner, start, limits_of(inner, start), (30, 80), zenith_angle_deg)
+    steps = []
+    result = optimise(inner, (30, 80), zenith_angle_deg, watch=steps.append)
+    start, found = layout(inner), result.layout
+    assert result.gain == pytest.approx(steps[-1].gain, abs=0.005)  # the table has the whole day's sky
     assert pdist(found.positions_m).min() >= 5
     assert found.diameter_m <= start.diameter_m
     before, after = (
