@@ -8,7 +8,7 @@ import numpy as np
 from skycore.numerics.geometry import azimuth_elevation_deg
 from skycore.support.cache import cached
 from skycore.support.constants import FREE_SPACE_IMPEDANCE_OHM, Complexes, Numbers, Reals, wavelength_m
-from skycore.support.errors import InputError
+from skycore.support.errors import check_tabulated
 from skycore.support.files import asset_path
 
 _NOMINAL_RESISTANCE_OHM = 50.0
@@ -55,12 +55,8 @@ class PatternTable:
     def weights(self, frequency_mhz: float) -> Reals:
         """What each of the table's frequencies contributes at this one."""
         known_mhz = self.frequencies_mhz
-        if known_mhz.size and not known_mhz[0] * (1 - 1e-4) <= frequency_mhz <= known_mhz[-1] * (1 + 1e-4):
-            band = f"from {known_mhz[0]:g} to " if known_mhz.size > 1 else ""
-            raise InputError(
-                f"Frequency must be {band}{known_mhz[-1]:g} MHz for this antenna's table, not {frequency_mhz:g}.",
-                "frequency_mhz",
-            )
+        if known_mhz.size:
+            check_tabulated(frequency_mhz, known_mhz.tolist(), "this antenna's table")
         if known_mhz.size < 2:
             return np.ones(1)
         spline = _cardinal_spline(known_mhz, 3 if self.smooth else 1)

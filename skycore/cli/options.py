@@ -96,13 +96,7 @@ def _parameter(name: str, field: Field, default: Any, *, shown: bool) -> inspect
     usual = "" if default is None else f" Default: {as_text(default)}."
     option = typer.Option(
         f"{field.flag}/{field.flag.replace('--', '--no-')}" if switch else field.flag,
-        metavar="NAME"
-        if isinstance(field, Choice)
-        else "N"
-        if isinstance(field, Number)
-        else None
-        if switch
-        else "TEXT",
+        metavar="NAME" if isinstance(field, Choice) else "N" if isinstance(field, Number) else "" if switch else "TEXT",
         help=f"{field.label}. {field.tip}{allowed}{usual}",
         rich_help_panel=field.group,
         hidden=not shown,

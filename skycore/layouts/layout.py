@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from skycore.support.constants import Complexes, Reals, wavelength_m
-from skycore.support.display import Described
+from skycore.support.display import Described, counted
 from skycore.support.errors import InputError, quoted
 
 MAX_ANTENNAS = 4096
@@ -131,7 +131,7 @@ class Layout(Described):
         flagged, outriggers = int(self.flagged.sum()), int(self.outriggers.sum())
         facts = {"Name": self.title, "Antennas": f"{len(self):,}" + f", {flagged:,} flagged" * bool(flagged)}
         if len(self) > 1:
-            apart = f", without {outriggers:,} outrigger{'s' * (outriggers > 1)}" * bool(outriggers)
+            apart = f", without {counted(outriggers, 'outrigger')}" * bool(outriggers)
             facts |= {"Diameter": f"{self.diameter_m:,.1f} m{apart}", "Least spacing": f"{self.least_spacing_m:,.2f} m"}
         if self.lat_deg is not None and self.lon_deg is not None:
             lat, lon = self.lat_deg, (self.lon_deg + 180) % 360 - 180

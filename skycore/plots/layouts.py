@@ -7,6 +7,7 @@ import numpy as np
 from skycore.layouts.layout import Layout
 from skycore.plots.colours import BLUE, PIN_COLOURS
 from skycore.plots.elements import Plot, chart, dimension, dots
+from skycore.support.display import counted
 
 
 def pinned_layouts(named: Sequence[tuple[str, int | None, Layout]]) -> list[Plot]:
@@ -23,11 +24,10 @@ def pinned_layouts(named: Sequence[tuple[str, int | None, Layout]]) -> list[Plot
     charts = []
     for group, plan_m, reach_m in zip(alike.values(), plans_m, reaches_m, strict=True):
         (_, slot, station), beyond = group[0], (reach_m > half_m).sum()
-        title = f"{', '.join(name for name, _, _ in group)}: {_count(station)}" + f" ({beyond} far off)" * bool(beyond)
+        title = (
+            f"{', '.join(name for name, _, _ in group)}: {counted(len(station), 'antenna')}"
+            + f" ({beyond} far off)" * bool(beyond)
+        )
         colour = BLUE if slot is None else PIN_COLOURS[slot]
         charts.append(chart(title, dots(x, y, plan_m[:, 0], plan_m[:, 1], "", colour, station.names), square=True))
     return charts
-
-
-def _count(station: Layout) -> str:
-    return f"{len(station):,} antenna{'s' * (len(station) != 1)}"

@@ -37,7 +37,13 @@ const {start, end} = cb_data, ticks = [], ratio = end / start
 const steps = ratio > 150 ? [1] : ratio > 4 ? [1, 2, 5] : [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8]
 for (let power = Math.floor(Math.log10(start)); power <= Math.log10(end) + 1e-9 && ticks.length < 99; power++)
   ticks.push(...steps.map((step) => step * 10 ** power))
-return ticks.filter((tick) => tick >= start * 0.999 && tick <= end * 1.001)
+const inside = ticks.filter((tick) => tick >= start * 0.999 && tick <= end * 1.001)
+// Up a low plot the labels would overlap. Its height cannot be read until it has been laid out.
+let room = Infinity
+try { room = Math.max(Math.floor(tall.inner_height / 18) + 1, 2) } catch {}
+const decades = inside.filter((tick) => Math.abs(Math.log10(tick) - Math.round(Math.log10(tick))) < 1e-9)
+const kept = inside.length > room && decades.length > 1 ? decades : inside
+return kept.filter((_, index) => index % Math.max(Math.ceil(kept.length / room), 1) === 0)
 """
 _WHERE_ON_SKY = """
 const {x, y} = special_vars, azimuth = (Math.atan2(-x, y) * 180 / Math.PI + 360) % 360
@@ -143,18 +149,19 @@ def dress_frame(plot: Any, element: Plot) -> None:
     if figure.title:
         figure.title.update(text_font=FONT, text_font_size="14px")
     for axis, grid in zip((figure.below[0], figure.left[0]), (figure.xgrid[0], figure.ygrid[0]), strict=True):
-        _dress_axis(axis)
+        _dress_axis(axis, figure if axis is figure.left[0] else None)
         if figure.match_aspect and isinstance(axis.ticker, models.BasicTicker):
             axis.ticker.desired_num_ticks = 4
         grid.update(level="underlay", ticker=axis.ticker, visible=axis.visible)
 
 
-def _dress_axis(axis: Any) -> None:
+def _dress_axis(axis: Any, tall: Any = None) -> None:
+    """`tall` is the figure, if the axis runs up it."""
     axis.update(**_AXIS_STYLE)
     if not isinstance(axis.ticker, models.FixedTicker | models.CategoricalTicker):
         axis.formatter = models.CustomJSTickFormatter(code=_SHORT_NUMBER)
         if isinstance(axis, models.LogAxis):
-            axis.ticker = models.CustomJSTicker(major_code=_LOG_TICKS)
+            axis.ticker = models.CustomJSTicker(major_code=_LOG_TICKS, args={"tall": tall})
 
 
 def dress_legend(plot: Any, overlay: Plot) -> None:
@@ -225,7 +232,7 @@ def dress_colour_bar(plot: Any, element: Plot) -> None:
     for name, bar in plot.handles.items():
         if name.endswith("colorbar"):
             if isinstance(bar.color_mapper, models.LogColorMapper):
-                bar.ticker = models.CustomJSTicker(major_code=_LOG_TICKS)
+                bar.ticker = models.CustomJSTicker(major_code=_LOG_TICKS, args={"tall": None})
             bar.update(
                 width=10,
                 bar_line_color=None,

@@ -10,7 +10,7 @@ from skycore.reading.table import Table, check_decimal_marks, read_tables, with_
 from skycore.reading.text import PER_MHZ, number
 from skycore.receivers.amplifier import REFERENCE_TEMPERATURE_K, NoiseSources
 from skycore.support.constants import Reals
-from skycore.support.errors import InputError, quoted
+from skycore.support.errors import InputError, check_tabulated, quoted
 from skycore.support.files import UserFile
 
 _MAX_ROWS = 100_000
@@ -61,12 +61,7 @@ class ReceiverTable:
 
     def _at(self, frequency_mhz: float) -> dict[str, float]:
         known_mhz = self.columns["frequency"]
-        if not known_mhz[0] * (1 - 1e-4) <= frequency_mhz <= known_mhz[-1] * (1 + 1e-4):
-            band = f"from {known_mhz[0]:g} to " if known_mhz.size > 1 else ""
-            raise InputError(
-                f"Frequency must be {band}{known_mhz[-1]:g} MHz for {quoted(self.name)}, not {frequency_mhz:g}.",
-                "frequency_mhz",
-            )
+        check_tabulated(frequency_mhz, known_mhz.tolist(), quoted(self.name))
         return {name: float(np.interp(frequency_mhz, known_mhz, values)) for name, values in self.columns.items()}
 
 

@@ -7,6 +7,10 @@ from typing import Any
 _MAX_NOTES = 5
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 class Described:
     """A base for results. A dataclass that inherits it keeps this `repr`."""
 
@@ -25,7 +29,7 @@ class Described:
     def __repr__(self) -> str:
         facts = [f"{label}: {value}" for label, value in self._facts().items()]
         if notes := self._notes():
-            facts.append(f"{len(notes)} note{'s' * (len(notes) > 1)}")
+            facts.append(counted(len(notes), "note"))
         return f"<{type(self).__name__} | {'; '.join(facts)}>"
 
     def _repr_html_(self) -> str:

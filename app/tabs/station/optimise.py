@@ -90,7 +90,10 @@ class OptimiseView(View):
         return {"optimised": Job((files, self._runs), partial(self._frame, files[0]))}
 
     def key_figures(self) -> KeyFigures:
-        return with_diameter(sefd_figures(self.state.options["polarisation"]))
+        """At each scenario's own frequency and time, whose controls this view hides."""
+        figures = with_diameter(sefd_figures(self.state.options["polarisation"]))
+        first, *others = figures.columns
+        return replace(figures, columns=(first._replace(label=f"{first.label}, as on Sensitivity"), *others))
 
     def result(self) -> Optimised | None:
         return self._shown if self.state.files(setup.RESULT) else None

@@ -18,7 +18,8 @@ cli = typer.Typer(
 
 @cli.callback(invoke_without_command=True)
 def root(
-    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", metavar="", help="Show the version.")] = False,
 ) -> None:
     """How sky noise correlates between low-frequency radio antennas, and what that costs an array.
 

@@ -32,11 +32,16 @@ def compare(
         ),
     ] = None,
     calibration: Annotated[str | None, typer.Option(metavar="TABLE", help="A LOFAR calibration table.")] = None,
-    conjugate: Annotated[bool, typer.Option("--conjugate", help="Flip the file's sign convention.")] = False,
+    conjugate: Annotated[
+        bool, typer.Option("--conjugate", metavar="", help="Flip the file's sign convention.")
+    ] = False,
     integration: Annotated[int, typer.Option(help="Which integration, from 0.")] = 0,
     clock: Annotated[str | None, typer.Option(metavar="MHZ", help="A LOFAR station's clock: 200 or 160.")] = None,
     series: Annotated[
-        bool, typer.Option("--series", help="Follow each file's integrations, or with no --frequency its channels.")
+        bool,
+        typer.Option(
+            "--series", metavar="", help="Follow each file's integrations, or with no --frequency its channels."
+        ),
     ] = False,
     steps: Annotated[str | None, typer.Option(metavar="N", help="The most matrices of a file to follow: 64.")] = None,
     gains: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the fitted gains: .csv or .calh5.")] = None,

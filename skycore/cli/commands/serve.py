@@ -19,7 +19,7 @@ def serve(
     allow_websocket_origin: Annotated[
         list[str] | None, typer.Option(metavar="HOST:PORT", help="A name by which browsers reach this server.")
     ] = None,
-    show: Annotated[bool, typer.Option("--show", help="Open a browser.")] = False,
+    show: Annotated[bool, typer.Option("--show", metavar="", help="Open a browser.")] = False,
     max_visitors: Annotated[int | None, typer.Option(min=1, help="Past this, a newcomer is asked to wait.")] = None,
     max_uploads: Annotated[
         int | None, typer.Option(min=0, metavar="MB", help="The memory of all visitors' uploads together.")

@@ -34,7 +34,7 @@ def sweep(
         ),
     ] = None,
     keep_going: Annotated[
-        bool, typer.Option("--keep-going", help="Leave a named gap where a scenario cannot be computed.")
+        bool, typer.Option("--keep-going", metavar="", help="Leave a named gap where a scenario cannot be computed.")
     ] = False,
     workers: Annotated[int | None, typer.Option(help="Local cores to use; all by default.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,

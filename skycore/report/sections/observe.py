@@ -6,6 +6,7 @@ from skycore.plots import band
 from skycore.plots.theme import Plot
 from skycore.report.sections import Section, Table
 from skycore.report.words import band as words
+from skycore.report.words.figures import flux
 from skycore.saved import recipes
 from skycore.saved.review import Review
 from skycore.scenarios.fields import as_text
@@ -28,7 +29,7 @@ def section(review: Review, result: band_setup.Observed | None = None) -> Sectio
     found = band_setup.observations(review, result)
     rows = [["", "Noise", "At the best time", "Best sky time"]]
     for name, each in (("Current", found.current), *((pin.name, its) for pin, its in found.pins.items())):
-        noises = (" ".join(words.flux(value)) for value in (each.noise_jy, each.best_noise_jy))
+        noises = (" ".join(flux(value)) for value in (each.noise_jy, each.best_noise_jy))
         rows.append([name, *noises, words.clock(each.best_lst_hours)])
     return Section(
         "The observation",

@@ -9,12 +9,13 @@ from skycore.design.band_setup import Bands
 from skycore.design.observation import Observation
 from skycore.design.requirement import Requirement
 from skycore.layouts.layout import Layout
-from skycore.report.words.figures import Figure, jansky, rounded, setting
-from skycore.report.words.station import hardware_line
+from skycore.report.words.figures import Figure, flux, jansky, latitude, rounded
+from skycore.report.words.station import hardware_and_sky
 from skycore.results.phased import JY_PER_K_PER_M2
 from skycore.scenarios.clock import sidereal_time_hours
 from skycore.scenarios.scenario import Scenario
 from skycore.scenarios.tracks import target_name
+from skycore.support.display import counted
 
 
 def clock(hours: float) -> str:
@@ -32,7 +33,7 @@ def toward(scenario: Scenario) -> str:
 
 
 def band_line(band: Band) -> str:
-    line = f"{_station(band.layout, band.scenario)}. {_hardware_and_sky(band.scenario)}"
+    line = f"{_station(band.layout, band.scenario)}. {hardware_and_sky(band.scenario)}"
     return line + f" · {band.frequency_mhz.size} of {len(band.planned_mhz)} frequencies so far" * (band.share_done < 1)
 
 
@@ -121,7 +122,7 @@ def comparison_rows(bands: Bands, shown: str = "sefd") -> list[list[str]]:
 def observation_line(result: Observation) -> str:
     scenario = result.scenario
     stations = "" if result.stations == 1 else f", {result.stations:,} stations"
-    return f"{_station(result.layout, scenario)}{stations}. {_hardware_and_sky(scenario)}"
+    return f"{_station(result.layout, scenario)}{stations}. {hardware_and_sky(scenario)}"
 
 
 def observation_verdict(result: Observation) -> str:
@@ -145,13 +146,6 @@ def observation_figures(result: Observation) -> list[Figure]:
     ]
 
 
-def flux(value_jy: float) -> tuple[str, str]:
-    if not np.isfinite(value_jy):
-        return "–", ""
-    factor, unit = (1e6, "µJy") if value_jy < 0.9995e-3 else (1e3, "mJy")
-    return (rounded(value_jy * factor), unit) if value_jy < 0.9995 else jansky(value_jy)
-
-
 def duration(time_s: float) -> str:
     factor, unit = (3600, "h") if time_s >= 3600 else (60, "min") if time_s >= 60 and time_s % 60 == 0 else (1, "s")
     return f"{time_s / factor:,.4g} {unit}" if time_s < 3.6e7 else f"{time_s / 3600:,.0f} h"
@@ -166,17 +160,15 @@ def _amount(sefd_jy: float, shown: str) -> tuple[str, str]:
 
 
 def _station(station: Layout, scenario: Scenario) -> str:
-    place = f"{abs(scenario.lat_deg):.4g}° {'S' if scenario.lat_deg < 0 else 'N'}"
-    return f"{station.title}: {_size(station)}, at {place}" + (f", on {scenario.utc:%Y-%m-%d}" if scenario.utc else "")
-
-
-def _hardware_and_sky(scenario: Scenario) -> str:
-    uniform = f"uniform {setting('sky_temperature_k', scenario.sky_temperature_k)}"
-    return f"{hardware_line(scenario)}; {uniform if scenario.sky == 'uniform' else setting('sky', scenario.sky)} sky"
+    # A generator that was given a diameter has it in its title.
+    size = counted(len(station), "antenna") if station.title.endswith(" m across") else _size(station)
+    return f"{station.title}: {size}, at {latitude(scenario)}" + (
+        f", on {scenario.utc:%Y-%m-%d}" if scenario.utc else ""
+    )
 
 
 def _size(station: Layout) -> str:
-    return "1 antenna" if len(station) == 1 else f"{len(station):,} antennas, {station.diameter_m:,.0f} m across"
+    return counted(len(station), "antenna") + f", {station.diameter_m:,.0f} m across" * (len(station) > 1)
 
 
 def _differ(first: Layout, second: Layout) -> bool:

@@ -6,6 +6,7 @@ from skycore.layouts.layout import Layout
 from skycore.report.words.figures import Figure, rounded
 from skycore.results.beam import BEAM_WAYS, Beam, Lobe
 from skycore.results.sensitivity import share
+from skycore.support.display import counted
 
 
 def decibels(value_db: float) -> str:
@@ -16,7 +17,7 @@ def size_figure(station: Layout, effective_area_m2: float | None) -> Figure:
     """The filling factor is the antennas' effective areas over the area of their circle."""
     filling = None if effective_area_m2 is None else station.filling_factor(effective_area_m2)
     far = int(station.outriggers.sum())
-    label = "Diameter" + f", without {far} outrigger{'s' * (far > 1)}" * bool(far)
+    label = "Diameter" + f", without {counted(far, 'outrigger')}" * bool(far)
     detail = [] if filling is None else [f"filling factor {rounded(filling, 2)}"]
     detail += [f"{rounded(station.least_spacing_m)} m apart"] if len(station) > 1 else []
     return Figure(label, rounded(station.diameter_m), "m", ", ".join(detail))

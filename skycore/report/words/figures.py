@@ -1,14 +1,11 @@
 """Numbers and settings as a reader would like to see them."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from skycore.scenarios.clock import sidereal_time_hours
 from skycore.scenarios.scenario import FIELDS, Scenario
-
-if TYPE_CHECKING:
-    pass
 
 
 class Figure(NamedTuple):
@@ -31,14 +28,24 @@ def jansky(value_jy: float) -> tuple[str, str]:
     return rounded(value_jy / factor), unit
 
 
+def flux(value_jy: float) -> tuple[str, str]:
+    if not np.isfinite(value_jy):
+        return "–", ""
+    factor, unit = (1e6, "µJy") if value_jy < 0.9995e-3 else (1e3, "mJy")
+    return (rounded(value_jy * factor), unit) if value_jy < 0.9995 else jansky(value_jy)
+
+
 def setting(name: str, value: Any) -> str:
     """A field's value as a reader would like to see it."""
     is_off = value is None and name in ("receiver", "target", "ground_temperature_k")
     return "none" if is_off else FIELDS[name].shown(value)
 
 
+def latitude(scenario: Scenario) -> str:
+    return f"{abs(scenario.lat_deg):.4g}° {'S' if scenario.lat_deg < 0 else 'N'}"
+
+
 def where_and_when(scenario: Scenario) -> str:
     minutes = round(60 * sidereal_time_hours(scenario)) % 1440
-    place = f"{abs(scenario.lat_deg):.4g}° {'S' if scenario.lat_deg < 0 else 'N'}"
     date = f", {scenario.utc:%Y-%m-%d %H:%M} UTC" if scenario.utc else ""
-    return f"{scenario.frequency_mhz:.5g} MHz, {place}, LST {minutes // 60:02}:{minutes % 60:02}{date}"
+    return f"{scenario.frequency_mhz:.5g} MHz, {latitude(scenario)}, LST {minutes // 60:02}:{minutes % 60:02}{date}"

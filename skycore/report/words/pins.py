@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from skycore.antennas import fixed_ground
 from skycore.plots.colours import BLUE, PIN_COLOURS
-from skycore.report.words.figures import jansky, rounded, setting
+from skycore.report.words.figures import flux, rounded, setting
 from skycore.results.pair import curve
 from skycore.results.sensitivity import sefd
 from skycore.saved.review import Review
@@ -199,8 +199,8 @@ def _quantity(value: float, column: Column) -> str:
     if not math.isfinite(value):
         return column.if_infinite if value == math.inf else "–"
     if unit == "Jy":
-        return " ".join(jansky(value))
-    return rounded(value, 4 if unit == "K" else 3) + (unit if unit in ("", "°", "%") else f" {unit}")
+        return " ".join(flux(value))
+    return rounded(value, 4 if unit == "K" else 3).replace("-", "−") + (unit if unit in ("", "°", "%") else f" {unit}")
 
 
 def _difference(value: float, reference: float, unit: str) -> str:

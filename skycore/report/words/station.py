@@ -11,6 +11,7 @@ from skycore.report.words.figures import Figure, jansky, rounded, setting, where
 from skycore.results.matrix import CorrelationMatrix
 from skycore.results.sensitivity import NOISES, WAYS, Sensitivity, share
 from skycore.scenarios.scenario import Scenario
+from skycore.support.display import counted
 
 _BEAMS = {"uncorrelated": "uncorrelated estimate", "phased": "phased beam", "max_snr": "max-SNR beam"}
 
@@ -31,12 +32,13 @@ def station_figures(result: Sensitivity) -> list[Figure]:
 def station_line(result: Sensitivity | CorrelationMatrix) -> str:
     scenario, station = result.scenario, result.layout
     dipoles = f"dipoles at {dipole_bearing_deg(scenario):.0f}°"
-    sky = f"uniform {setting('sky_temperature_k', scenario.sky_temperature_k)}"
-    sky = sky if scenario.sky == "uniform" else setting("sky", scenario.sky)
-    return (
-        f"{station.title}: {len(station):,} antenna{'s' * (len(station) > 1)}, {dipoles}, {where_and_when(scenario)}. "
-        f"{hardware_line(scenario)}; {sky} sky"
-    )
+    antennas = counted(len(station), "antenna")
+    return f"{station.title}: {antennas}, {dipoles}, {where_and_when(scenario)}. {hardware_and_sky(scenario)}"
+
+
+def hardware_and_sky(scenario: Scenario) -> str:
+    uniform = f"uniform {setting('sky_temperature_k', scenario.sky_temperature_k)}"
+    return f"{hardware_line(scenario)}; {uniform if scenario.sky == 'uniform' else setting('sky', scenario.sky)} sky"
 
 
 def verdict(result: Sensitivity) -> str:
