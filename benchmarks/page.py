@@ -88,6 +88,7 @@ def run():
             ("Pair, lwa antenna", "antenna=lwa", 1.5),
             ("Station, LWA1", "view.tab=station", 2),
             ("Station's correlations", "view.tab=station&view.station_view=pairs", 2),
+            ("Band, LWA1", "view.tab=band", 2),
         ):
             # Afresh each time, in case the machine's speed drifts.
             with opened(f"{least.url}/one_number") as page:
@@ -96,8 +97,9 @@ def run():
                 page.goto(f"{ours.url}/?{query}")
                 settle(page)
                 page.wait_for_timeout(500)
-                if "antenna=lwa" in query or "pairs" in query:  # the table fixes the ground; the rest is as on Station
-                    names = ("Baseline axis", "Sky time", "Frequency")
+                if "antenna=lwa" in query or "pairs" in query or "band" in query:
+                    # The table fixes the ground, Correlation's is as on Sensitivity, and Band fills in after a new one.
+                    names = ("Baseline axis", "Sky time", "Frequency")["band" in query :]
                     times_ms = {
                         name.lower(): key_to_paint_ms(
                             page, lambda name=name: page.get_by_role("slider", name=name, exact=True)
