@@ -122,6 +122,20 @@ def emit(text: str, output: Path | None) -> None:
         raise InputError(f"This output is text, unlike what {quoted(output.name)} promises; end it in .csv or .json.")
     with replacing(output) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
+    if output.suffix.lower() in (
+        ".xlsx",
+        ".xls",
+        ".ods",
+        ".npz",
+        ".npy",
+        ".nc",
+        ".h5",
+        ".hdf5",
+        ".fits",
+        ".mat",
+        ".zip",
+    ):
+        warn([f"{quoted(output.name)} holds plain text, whatever its ending says; end it in .csv or .json."])
 
 
 def warn(notes: Iterable[str]) -> None:

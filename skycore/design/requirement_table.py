@@ -1,7 +1,11 @@
 """A requirement's table as people type it, paste it or save it."""
 
+import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +17,7 @@ from skycore.results.phased import JY_PER_K_PER_M2
 from skycore.scenarios.scenario import ANY_BAND_MHZ
 from skycore.support.errors import InputError, quoted
 from skycore.support.files import UserFile
+from skycore.support.units import in_unit
 
 FIELD = "band.requirement"
 MAX_ROWS = 500
@@ -42,6 +47,26 @@ def requirement_text(file: UserFile) -> str:
             return decode(file, "requirement")
         table = read_tables(file, "requirement", 2 * MAX_ROWS)[0]
         return "\n".join("\t".join(row.cells) for row in [*table.above, *table.rows])
+
+
+def given_requirement(given: Any) -> Requirement:
+    """From a program: a table as text, a file, or pairs of a frequency and an SEFD. Never pass it a visitor's text."""
+    if isinstance(given, os.PathLike) or (isinstance(given, str) and re.fullmatch(r".*\.[A-Za-z]{3,4}", given)):
+        given = UserFile.from_path(given)
+    if isinstance(given, UserFile):
+        given = requirement_text(given)
+    if isinstance(given, str):
+        return read_requirement(given)
+    try:
+        pairs = given.items() if isinstance(given, Mapping) else given
+        rows = [
+            (float(in_unit(at, "MHz", "A frequency", FIELD)), float(in_unit(most, "Jy", "An SEFD", FIELD)))
+            for at, most in islice(pairs, 2 * MAX_ROWS + 1)
+        ]
+    except (TypeError, ValueError) as error:
+        sentence = f"A requirement is a table as text, a file, or pairs of MHz and Jy, not {quoted(given)}."
+        raise error if isinstance(error, InputError) else InputError(sentence, FIELD) from None
+    return read_requirement("\n".join(f"{at:.9e} MHz {most:.9e} Jy" for at, most in rows))
 
 
 def read_requirement(text: str) -> Requirement:

@@ -139,9 +139,13 @@ def _compact_sums_k(sky: Patch, positions_rad: Reals, tolerance: float) -> Compl
     nodes = min(sky.weights_k.size, coarse_count(longest_rad) ** 2 / 2)
     frame = principal_axes(centred)
     turned = frame @ centred.T
-    cells = _grid_cells(np.ptp(turned, axis=1), np.ones(3))
-    # Rough costs in nanoseconds. A few antennas are quicker without the transform.
-    if nodes * count * (8 + count / 6) < nodes * 250 + cells * 30:
+    reach_rad = np.ptp(turned, axis=1)
+    flat = reach_rad.max() < _SINGLE_PRECISION_RAD and gridding.layer_count(reach_rad[2] / 2) <= _MAX_FLAT_LAYERS
+    # Rough costs in nanoseconds. A few antennas are quicker without a transform.
+    transform_ns = nodes * 250 + _grid_cells(reach_rad, np.ones(3)) * 30
+    if flat and tolerance >= _TOLERANCE:
+        transform_ns = min(transform_ns, nodes * 50 + 2e6)
+    if nodes * count * (8 + count / 6) < transform_ns:
         return _summed_directly(thinned(sky, longest_rad), centred)[np.triu_indices(count, 1)]
     return _turned_sums_k(sky, frame, pairs.differences(turned), tolerance)
 

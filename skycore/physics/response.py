@@ -14,6 +14,7 @@ import numpy as np
 from skycore.layouts import stations
 from skycore.layouts.layout import Layout
 from skycore.numerics import fringes
+from skycore.numerics.geometry import horizontal
 from skycore.numerics.phasors import phasors
 from skycore.numerics.quadrature import Rule
 from skycore.numerics.thinning import AXIS_DEG, Patch
@@ -33,6 +34,7 @@ from skycore.support.constants import Complexes, Numbers, Reals, wavenumber_per_
 from skycore.support.errors import InputError
 
 _BLOCK_VALUES = 1_000_000
+_ALL_OVER = horizontal(*np.mgrid[0:360:30, 0:91:5].reshape(2, -1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +75,11 @@ class Response:
     @property
     def lone_receiver_k(self) -> float:
         return self.front.receiver_k
+
+    @property
+    def filling_factor(self) -> float | None:
+        """By one antenna's effective area at the peak of its pattern, so that it does not depend on the pointing."""
+        return self.layout.filling_factor(float(self.lone_area_m2(_ALL_OVER).max()))
 
     @cached_property
     def positions_rad(self) -> Reals:

@@ -9,7 +9,7 @@ from skycore.design.band import Band
 from skycore.design.band_setup import SHOWN, Bands
 from skycore.design.observation import Observation
 from skycore.design.requirement import Requirement
-from skycore.design.requirement_table import read_requirement
+from skycore.design.requirement_table import given_requirement
 from skycore.plots import guides
 from skycore.plots.colours import BLUE, GREY, ORANGE, PIN_COLOURS
 from skycore.plots.dispatch import plot
@@ -154,13 +154,16 @@ def elevation_plot(result: Observation, pins: Mapping[Pin, Observation]) -> Plot
 
 
 @plot.register
-def _(band: Band, against: str = "frequency", show: str = "sefd", requirement: str | None = None) -> Plot:
-    """`against` is "frequency", "time" or "both", `show` is "sefd" or "a_over_t", and `requirement` a table as text."""
+def _(band: Band, against: str = "frequency", show: str = "sefd", requirement: object = None) -> Plot:
+    """`against` is "frequency", "time" or "both", and `show` is "sefd" or "a_over_t".
+
+    `requirement` is a table as text, a file, or pairs of MHz and Jy.
+    """
     cards = {"frequency": "band-frequency", "time": "band-time", "both": "band-map"}
     for name, value, offered in (("against", against, cards), ("show", show, SHOWN)):
         if value not in offered:
             raise InputError(f"A band's {name} must be one of {', '.join(offered)}, not {quoted(value)}.")
-    required = read_requirement(requirement) if requirement else None
+    required = None if requirement is None or str(requirement) == "" else given_requirement(requirement)
     return plots(Bands(band, {}), band.scenario, show, required)[cards[against]]
 
 

@@ -187,7 +187,7 @@ class Beam(Described):
 
     @property
     def filling_factor(self) -> float | None:
-        return self.layout.filling_factor(self.sensitivity.effective_area_m2)
+        return self.phased.response.filling_factor
 
     @property
     def figures(self) -> dict[str, float]:

@@ -8,7 +8,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from numbers import Real
 from typing import Any
 
@@ -77,6 +77,7 @@ class Number(Field):
         kind = "a whole number" if self.whole else "a number"
         unit = self.unit if self.unit in ("", "°") else f" {self.unit}"
         words = f", or {' or '.join(self.words)}" if self.words else ""
+        words += ", or such as 10 min or 1 h 30 min" * (self.unit == "s")
         return f"{kind} from {self.low:,.10g} to {self.high:,.10g}{unit}{words}"
 
     def convert(self, value: Any) -> float:
@@ -191,6 +192,8 @@ class Pointing(Field):
 def _number(value: Any, unit: str = "", hemispheres: str = "") -> float:
     if isinstance(value, time) and unit == "h":  # as TOML reads 05:34:00
         value = value.isoformat()
+    if isinstance(value, timedelta) and unit == "s":
+        value = value.total_seconds()
     if isinstance(value, str):
         value = typed.number(value, unit, hemispheres)
     elif isinstance(value, bool | np.bool_) or not isinstance(value, Real):

@@ -65,7 +65,7 @@ class Target(Choice):
         return f"RA {ra_deg:.2f}°, Dec {dec_deg:+.2f}°".replace("-", "−")
 
     def parse(self, value: Any, name: str) -> Any:
-        if isinstance(value, str) and not self.named(value) and (guess := likely(_bare(value), _BY_NAME)):
+        if isinstance(value, str) and not self.named(value) and (guess := _meant(_bare(value[:100]))):
             raise InputError(
                 f"No target is called {quoted(value)}; give {_BY_NAME[guess]} if you meant that, or else RA,DEC in "
                 f"J2000 such as {self.examples}.",
@@ -84,6 +84,13 @@ class Target(Choice):
         if not (-180 <= ra_deg <= 360 and abs(dec_deg) <= 90):
             raise ValueError
         return as_text((round(ra_deg % 360, _DECIMALS) % 360, round(dec_deg, _DECIMALS) + 0.0))
+
+
+def _meant(name: str) -> str | None:
+    """Only a slip of the pen: 3C 196 is not nearly 3C 461, nor Centaurus A nearly Taurus A."""
+    if not name.isalpha():
+        return None
+    return likely(name, [known for known in _BY_NAME if known[0] == name[0]], cutoff=0.7)
 
 
 def _halves(text: str) -> list[str]:

@@ -113,9 +113,10 @@ def own_source(scenario: Scenario, sources: Sequence[PointSource]) -> int | None
 
 
 def never_rises(scenario: Scenario) -> str:
-    return (
-        f"{target_name(scenario)} never rises at latitude {scenario.lat_deg:.4g}°; choose another --target or --site."
-    )
+    place = f"at latitude {scenario.lat_deg:.4g}°"
+    if scenario.target == SUN:
+        return f"The Sun does not rise {place} on {scenario.utc:%Y-%m-%d}; choose another --utc or --site."
+    return f"{target_name(scenario)} never rises {place}; choose another --target or --site."
 
 
 def _below_horizon(scenario: Scenario, elevation_deg: float) -> str:

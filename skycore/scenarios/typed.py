@@ -11,9 +11,11 @@ _PREFIXED = {
     "K": {"k": 1, "kelvin": 1, "mK": 1e-3, "kK": 1e3, "MK": 1e6},
     "°": dict.fromkeys(("°", "º", "d", "deg", "degree", "degrees"), 1) | {"rad": 180 / math.pi},
     "h": dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 1) | {"min": 1 / 60, "°": 1 / 15, "deg": 1 / 15},
-    "s": dict.fromkeys(("s", "sec", "second", "seconds"), 1)
-    | {"ms": 1e-3, "min": 60, "minutes": 60}
-    | dict.fromkeys(("h", "hr", "hour", "hours"), 3600),
+    "s": dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1)
+    | {"ms": 1e-3}
+    | dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60)
+    | dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600)
+    | dict.fromkeys(("d", "day", "days"), 86400),
     "Ω": dict.fromkeys(("ω", "ohm", "ohms"), 1) | dict.fromkeys(("kω", "kohm", "kohms"), 1e3) | {"MΩ": 1e6},
     "S/m": {"s/m": 1, "ms/m": 1e-3},
 }
@@ -57,6 +59,8 @@ def number(text: str, unit: str = "", hemispheres: str = "") -> float:
         if max(minutes, seconds) >= 60:
             raise ValueError
         return (whole + minutes / 60 + seconds / 3600) * (-1 if match[1] == "-" else 1)
+    if unit == "s" and (parts := _parts_of_duration(text)):
+        return sum(number(part, unit) for part in parts)
     if not (match := _WITH_UNIT.fullmatch(text)):
         return _plain(text)
     if unit == "K" and match[2].lower() in ("°c", "c"):
@@ -65,6 +69,16 @@ def number(text: str, unit: str = "", hemispheres: str = "") -> float:
     if (factor := factors.get(match[2], factors.get(match[2].lower()))) is None:
         raise ValueError
     return _plain(match[1]) if factor == 1 else float(f"{_plain(match[1]) * factor:.15g}")
+
+
+def _parts_of_duration(text: str) -> list[str]:
+    """Of one that has several, such as `1 h 30 min` or `1:30:00`."""
+    if re.fullmatch(r"\d+:\d\d", text):
+        raise AmbiguousError("it may be hours and minutes, or minutes and seconds, so write such as 1 h 30 min")
+    if clock := re.fullmatch(r"(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)", text):
+        return [size + unit for size, unit in zip(clock.groups(), "hms", strict=True)]
+    part = r"\d+(?:[.,]\d+)? ?[a-df-zA-DF-Z][a-zA-Z]*"
+    return re.findall(part, text) if re.fullmatch(f"{part}(?: ?{part})+", text) else []
 
 
 def _plain(text: str) -> float:

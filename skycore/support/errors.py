@@ -31,7 +31,7 @@ def check_tabulated(frequency_mhz: float, known_mhz: Sequence[float], table: str
         )
 
 
-def likely(word: str, known: Iterable[str]) -> str | None:
+def likely(word: str, known: Iterable[str], cutoff: float = 0.55) -> str | None:
     """The known word that `word` is probably a misspelling of."""
-    matches = get_close_matches(word[:100].lower(), list(known), n=1, cutoff=0.55)
+    matches = get_close_matches(word[:100].lower(), list(known), n=1, cutoff=cutoff)
     return matches[0] if matches else None

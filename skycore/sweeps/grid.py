@@ -142,6 +142,8 @@ class Grid:
         targets = set(self.axes.get("target", [self.scenario.target])) if self.tracks else {None}
         if self.scenario.utc and "lst_hours" in self.axes and targets != {SUN}:
             notes.append("The sidereal times replace the UTC time, so there is no Sun; sweep utc to keep it.")
+        if self.scenario.target and not self.tracks and "pointing_deg" not in idle:
+            notes.append("The pointings replace the target, which is not tracked; leave one of them out.")
         return notes
 
     @property

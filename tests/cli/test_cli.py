@@ -7,6 +7,7 @@ import sys
 import pytest
 
 import skycore
+from skycore.cli import main
 from skycore.scenarios.scenario import FIELDS
 
 
@@ -116,3 +117,20 @@ def test_curve_imports_no_plotting_library(sky):
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.endswith(
         "0 set()\n"
     )
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("layout lwa1 --diameter 50", "--diameter has no effect"),
+        ("layout square -o {}/a.xlsx", "holds plain text"),
+        (
+            "sweep --quantity phased --layout square --antenna-count 4 --target CygA --vary pointing=0,90;90,45 "
+            "--workers 1 -o {}/a.nc",
+            "The pointings replace the target",
+        ),
+    ],
+)
+def test_what_is_not_as_asked_gets_a_note(words, said, tmp_path, capsys):
+    assert main([word.format(tmp_path) for word in words.split()]) == 0
+    assert said in capsys.readouterr().err

@@ -1,11 +1,12 @@
 import json
+from datetime import timedelta
 
 import numpy as np
 import pytest
 from astropy import units as u
 
 from skycore import InputError, Scenario, sefd
-from skycore.design.observation import observe
+from skycore.design.observation import DURATION, observe
 
 SMALL = Scenario(layout="square", antenna_count=9, site="lwa1", frequency_mhz=74)
 TAU_A = SMALL.replace(target="Tau A", lst_hours=3)
@@ -88,3 +89,21 @@ def test_the_command(run, tmp_path):
     assert (code, "the best time is sky time" in out, "below the horizon" in err) == (0, True, True)
     assert run(*words, "-o", tmp_path / "noise.png")[0] == 0
     assert (tmp_path / "noise.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    "typed", ["1h30m", "1 h 30 min", "1:30:00", "1,5 hrs", "90m", "0.0625days", timedelta(hours=1.5)]
+)
+def test_a_duration_as_people_give_it(typed):
+    assert DURATION.parse(typed, "duration") == 5400
+
+
+@pytest.mark.parametrize(("typed", "said"), [("1:30", "hours and minutes, or"), ("2 moons", "such as 10 min")])
+def test_a_duration_that_cannot_be_read_says_what_can(typed, said):
+    with pytest.raises(InputError, match=said):
+        observe(TAU_A, 1, typed)
+
+
+def test_the_polar_night_names_its_date():
+    with pytest.raises(InputError, match="does not rise at latitude 80° on 2025-12-21; choose another --utc"):
+        observe(Scenario(layout="square", antenna_count=4, lat_deg=80, target="Sun", utc="2025-12-21 12:00"), 1, 1)

@@ -2,9 +2,10 @@ import io
 
 import numpy as np
 import pytest
+from astropy import units
 
 from skycore import InputError
-from skycore.design.requirement_table import read_requirement, requirement_text
+from skycore.design.requirement_table import given_requirement, read_requirement, requirement_text
 from skycore.support.files import UserFile
 
 
@@ -107,3 +108,18 @@ def test_where_it_is_met():
     assert np.ravel(found.met_mhz(frequency_mhz, np.full(3, 4000))) == pytest.approx([20, 40], abs=0.05)
     assert found.covered_mhz(frequency_mhz) == [(20, 80)]
     assert read_requirement("74 MHz 5 kJy").met_mhz(frequency_mhz, np.full(3, 4000)) == [(74, 74)]
+
+
+def test_a_program_may_give_a_file_or_pairs(tmp_path):
+    (path := tmp_path / "needs.csv").write_text("MHz;kJy\n30;12\n74,5;6,5\n")
+    pairs = [(30, 12000), (74.5, 6500)]
+    with_units = [(at / 1000 * units.GHz, most / 1000 * units.kJy) for at, most in pairs]
+    for given in (path, str(path), pairs, dict(pairs), np.array(pairs), with_units, "30 MHz 12 kJy, 74.5 MHz 6.5 kJy"):
+        found = given_requirement(given)
+        assert np.transpose([found.frequency_mhz, found.sefd_jy]) == pytest.approx(np.array(pairs))
+
+
+@pytest.mark.parametrize("given", [1e5, np.ones(3), [(30, 1, 2)], [(30, np.nan)], [(30, -1)], [], "missing.csv"])
+def test_what_a_program_gives_wrongly_gets_a_sentence(given):
+    with pytest.raises(InputError):
+        given_requirement(given)

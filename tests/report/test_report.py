@@ -80,3 +80,8 @@ def test_every_card_of_the_page_belongs_to_one_section():
 
     drawn = [card for module in sections.modules().values() for card in module.CARDS]
     assert sorted(drawn) == sorted({card for view in VIEWS for card in view.CARDS})
+
+
+def test_the_beams_command_has_its_weights_and_polarisation():
+    review = Review(SMALL).with_settings({"station.weights": "max_snr", "view.polarisation": "Y"})
+    assert "beam --polarisation Y --weights max-snr" in sections.modules()["beam"].section(review).command

@@ -118,3 +118,14 @@ def test_the_command(capsys, tmp_path):
     assert len(repr(result)) < 300
     with pytest.raises(InputError, match="below the horizon"):
         beam(Scenario(target="Tau A"))
+
+
+def test_the_filling_factor_is_the_layouts_wherever_it_points(capsys):
+    """A short dipole's directivity is 1.5, and twice that over the half of space that counts."""
+    scenario = Scenario(layout="square", antenna_count=16, diameter_m=20, antenna="short", ground="none", sky="uniform")
+    expected = 16 * 3 * WAVELENGTH_M**2 / (4 * np.pi) / (np.pi * 10**2)
+    for pointing_deg in ((0, 90), (0, 10)):
+        assert beam(scenario.replace(pointing_deg=pointing_deg)).filling_factor == pytest.approx(expected, rel=1e-4)
+    flags = "--antenna-count 16 --diameter 20 --antenna short --ground none --format json"
+    assert main(["layout", "square", *flags.split()]) == 0
+    assert json.loads(capsys.readouterr().out)["filling_factor"] == pytest.approx(expected, rel=1e-4)

@@ -137,3 +137,15 @@ def test_the_target_is_found_among_the_sources():
     assert sources[tracks.own_source(scenario.replace(target="83.63,22.01"), sources)].name == "Tau A"
     assert tracks.own_source(scenario.replace(target="84,22"), sources) is None
     assert tracks.own_source(scenario, sources) is None
+
+
+@pytest.mark.parametrize("name", ["Jupiter", "3C 196", "3C 48", "M31", "Centaurus A", "For A", "Moon"])
+def test_another_object_is_not_taken_for_a_misspelling(name):
+    with pytest.raises(InputError, match=r"one of Cas A, Cyg A.* or RA,DEC"):
+        Scenario(target=name)
+
+
+@pytest.mark.parametrize(("typed", "meant"), [("Cygnus", "Cyg A"), ("Tua A", "Tau A"), ("Casiopeia A", "Cas A")])
+def test_a_misspelt_target_gets_the_name(typed, meant):
+    with pytest.raises(InputError, match=f"give {meant} if"):
+        Scenario(target=typed)

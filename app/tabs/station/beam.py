@@ -51,6 +51,5 @@ class BeamView(StationView):
             point_at(self.state, x, y)
 
     def recipe(self) -> tuple[list[str], str, Scenario]:
-        polarisation, way = self.state.options["polarisation"], self.state.options["station.weights"]
-        flags = ["--polarisation", "Y"] * (polarisation == "Y") + ["--weights", "max-snr"] * (way != "phased")
-        return ["beam", *flags], f"skycore.beam(scenario, polarisation={polarisation!r})", self.state.scenario
+        call = f"skycore.beam(scenario, polarisation={self.state.options['polarisation']!r})"
+        return section.command(self.state.saved), call, self.state.scenario

@@ -62,7 +62,7 @@ def beam(
         emit(exports.to_csv(scenario, _map_columns(result)), output)
     else:
         size, lobes = (
-            words.size_figure(result.layout, result.sensitivity.effective_area_m2),
+            words.size_figure(result.layout, result.filling_factor),
             result.pattern(way).grating_lobes,
         )
         lines = [station_line(result.sensitivity), f"{size.label}: {size.value} m; {size.detail}".rstrip("; ")]

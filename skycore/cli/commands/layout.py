@@ -16,6 +16,8 @@ from skycore.cli.options import (
 from skycore.cli.pictures import is_picture, wrote_picture
 from skycore.saved import exports
 from skycore.saved.review import Review
+from skycore.scenarios.idle import idle_notes
+from skycore.scenarios.scenario import Scenario
 from skycore.support.errors import InputError
 
 
@@ -37,7 +39,7 @@ def layout(
     kind = "" if is_picture(output) else chosen_format(kind, output, "csv", "json")
     scenario = review.scenario if name is None else review.scenario.replace(layout=name)
     station = stations.layout(scenario)
-    warn(station.notes)
+    warn([*station.notes, *idle_notes(scenario)])
     try:
         station.check_limits(scenario.frequency_mhz)
     except InputError as refusal:
@@ -45,8 +47,21 @@ def layout(
     if wrote_picture(output, station, replace(review, scenario=scenario)):
         return
     columns = exports.layout_columns(station)
+    if kind == "csv":
+        emit(exports.to_csv(scenario, columns), output)
+        return
     about = {
         key: getattr(station, key) for key in ("lat_deg", "lon_deg", "antenna_azimuth_deg", "width_m", "diameter_m")
     }
     about["least_spacing_m"] = station.least_spacing_m if len(station) > 1 else None
-    emit(exports.to_csv(scenario, columns) if kind == "csv" else exports.to_json(scenario, about | columns), output)
+    emit(exports.to_json(scenario, about | {"filling_factor": _filling_factor(scenario)} | columns), output)
+
+
+def _filling_factor(scenario: Scenario) -> float | None:
+    """None for a layout that can be read but not simulated."""
+    from skycore.physics.response import response
+
+    try:
+        return response(scenario.replace(coupling=False, impedance_file=None), "X").filling_factor
+    except InputError:
+        return None

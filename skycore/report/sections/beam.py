@@ -33,8 +33,13 @@ def computed(review: Review, *, tabled: bool = False) -> Section:
             wide=("beam-cut",),
             tables=[Table("Phased and max-SNR beams", beam_rows(result))] if tabled else [],
             notes=result.sensitivity.notes + result.pattern(way).notes,
-            command=recipes.command_line(["beam"], review.scenario),
+            command=recipes.command_line(command(review), review.scenario),
         )
+
+
+def command(review: Review) -> list[str]:
+    max_snr = chosen(review, "station.weights", BEAM_WAYS) != "phased"
+    return ["beam", *["--polarisation", "Y"] * (polarisation_of(review) == "Y"), *["--weights", "max-snr"] * max_snr]
 
 
 def plots(review: Review) -> dict[str, Plot]:

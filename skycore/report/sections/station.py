@@ -59,12 +59,12 @@ def worked(review: Review, last: Worked | None = None) -> Worked:
         return last
     with progress.share(0, 0.7):
         matrix = correlation_matrix(scenario, polarisation=polarisation)
-    beamformer = Beamformer(matrix)
+    beamformer, size = Beamformer(matrix), size_figure(matrix.layout, matrix.response.filling_factor)
     try:
         result = beamformer.at_pointing()
-        words = verdict(result), [*station_figures(result), size_figure(matrix.layout, result.effective_area_m2)]
+        words = verdict(result), [*station_figures(result), size]
     except BelowHorizonError as error:
-        words = str(error), [size_figure(matrix.layout, None)]
+        words = str(error), [size]
     with progress.share(0.7, 1):
         values = station.sefd_values(beamformer, shown)
     notes = result.notes if len(words[1]) > 1 else matrix.notes + matrix.response.notes

@@ -13,9 +13,7 @@ def decibels(value_db: float) -> str:
     return "none" if math.isnan(value_db) else f"{round(value_db, 1) + 0:.1f}".replace("-", "−")
 
 
-def size_figure(station: Layout, effective_area_m2: float | None) -> Figure:
-    """The filling factor is the antennas' effective areas over the area of their circle."""
-    filling = None if effective_area_m2 is None else station.filling_factor(effective_area_m2)
+def size_figure(station: Layout, filling: float | None) -> Figure:
     far = int(station.outriggers.sum())
     label = "Diameter" + f", without {counted(far, 'outrigger')}" * bool(far)
     detail = [] if filling is None else [f"filling factor {rounded(filling, 2)}"]
@@ -36,7 +34,7 @@ def beam_figures(result: Beam, way: str) -> list[Figure]:
         ),
         Figure("Peak sidelobe", decibels(pattern.peak_sidelobe_db), *(("dB", where(lobe)) if lobe else ())),
         Figure("Grating lobes", f"{len(grating):,}" if grating else "none", "", strongest),
-        size_figure(result.layout, result.sensitivity.effective_area_m2),
+        size_figure(result.layout, result.filling_factor),
     ]
 
 
