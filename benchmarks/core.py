@@ -26,12 +26,14 @@ def _later(scenario, step):
     return scenario.replace(utc=scenario.utc + timedelta(seconds=37 * (step + 1)))
 
 
-def _fftvis(scenario, positions_m, pairs, checked, exact_k, nsides=(64, 128, 256, 512), **options):
+def _fftvis(
+    scenario, positions_m, pairs, checked, exact_k, nsides=(64, 128, 256, 512), allowed=ALLOWED_ERROR, **options
+):
     """A job for it on the coarsest of these maps that reaches the allowed error, and words for that map."""
     for nside in nsides:
         simulator = _simulator(scenario, nside)
         found_k = simulator.temperature_k(scenario.utc, positions_m, pairs, **options)[checked]
-        if (error := abs(found_k - exact_k).max() / exact_k[0].real) <= ALLOWED_ERROR:
+        if (error := abs(found_k - exact_k).max() / exact_k[0].real) <= allowed:
             break
     else:
         return None
@@ -86,7 +88,8 @@ def matrix():
     fftvis = functools.partial(_fftvis, scenario, positions_m, list(zip(first, second, strict=True)), checked, exact_k)
     lean = [{"upsample_factor": 1.25, "nthreads": threads} for threads in (1, None)]
     rough = {"precision": 1, "coord_method_params": {"update_bcrs_every": 86400}}
-    tuned = [each | rough | {"eps": eps} for each in lean for eps in (1e-3, 3e-3)]
+    tuned = [each | rough | {"eps": eps} for each in lean for eps in (1e-4, 3e-4, 1e-3, 3e-3)]
+    any_map = [each | {"nsides": range(128, 321, 32)} for each in tuned]
     for step in range(40):  # a server's steady state, with the cache full
         skycore.correlation_matrix(_later(scenario, -2 - step))
     steps = itertools.count()
@@ -94,15 +97,21 @@ def matrix():
     def ours(_):
         skycore.correlation_matrix(_later(scenario, next(steps)))
 
-    for label, settings in (
-        ("New sky time", [{}]),
-        ("  With fftvis upsampling by 1.25", lean),
-        ("  With fftvis at its best settings", tuned),
-        ("  And on a map of any nside", [each | {"nsides": range(128, 257, 32)} for each in tuned]),
+    for label, settings, target in (
+        ("New sky time", [{}], 12),
+        ("  With fftvis upsampling by 1.25", lean, 12),
+        ("  With fftvis at its best settings", tuned, 12),
+        ("  And on any nside, for our own error", [each | {"allowed": error} for each in any_map], 12),
+        ("  And on any nside, for an error up to 1e-4", any_map, None),
     ):
         rivals = [(*rival, options) for options in settings if (rival := fftvis(**options))]
         ours_s, *theirs_s = report.medians_s([(ours, 9), *((job, 1) for job, *_ in rivals)], 9)
-        report.faster(label, ours_s, min(theirs_s), 12)
+        if target:
+            report.faster(label, ours_s, min(theirs_s), target)
+        else:
+            report.fact(
+                label, f"{1e3 * ours_s:.1f} against {1e3 * min(theirs_s):.0f} ms, {min(theirs_s) / ours_s:.1f}× faster"
+            )
         report.fact("    fftvis", "{1}, with {2}".format(*rivals[int(np.argmin(theirs_s))]))
 
 
