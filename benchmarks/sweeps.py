@@ -24,7 +24,9 @@ def _largest_difference(target):
 
 def run():
     report.heading("LWA1's SEFD over 20 frequencies × 24 sky times")
-    (one_s, _), (two_s, whole_mb), (_, tenth_mb) = _sweep("sefd"), _sweep("sefd", workers=2), _sweep("sefd", 4, 12, 2)
+    # In turns, as a machine's speed drifts.
+    (one_s, _), (two_s, whole_mb) = np.median([[_sweep("sefd", workers=n) for n in (1, 2)] for _ in range(3)], axis=0)
+    _, tenth_mb = _sweep("sefd", 4, 12, 2)
     report.faster("phased beside sefd, at the zenith", _sweep("phased")[0], one_s, 10)
     tracking_s = (_sweep(quantity, target="Tau A")[0] for quantity in ("phased", "sefd"))
     report.faster("phased beside sefd, tracking Tau A", *tracking_s, 10)

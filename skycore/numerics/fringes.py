@@ -10,7 +10,7 @@ import numpy as np
 
 from skycore.numerics import gridding, pairs, quadrature
 from skycore.numerics.phasors import phasors
-from skycore.numerics.thinning import AXES, Patch, coarse_count, fringed_rows, joined_directions, narrowed, thinned
+from skycore.numerics.thinning import AXES, Patch, coarse_count, fringed_k, joined_directions, narrowed, thinned
 from skycore.support import progress
 from skycore.support.constants import Complexes, Reals
 
@@ -46,7 +46,7 @@ def pair_sums_k(sky: Patch, positions_rad: Reals) -> Complexes:
     for place, m in enumerate(far):
         matrix_k[m, core] = baseline_sums_k(sky, -centred[core], plus_rad=centred[m])
         for n in far[:place]:
-            matrix_k[m, n] = sum(part.sum(dtype=complex) for _, part in fringed_rows(sky, centred[m] - centred[n]))
+            matrix_k[m, n] = fringed_k(sky, centred[m] - centred[n]).sum(dtype=complex)
         matrix_k[:, m] = matrix_k[m].conj()
     np.fill_diagonal(matrix_k, total_k)
     pairs.mirror(matrix_k)

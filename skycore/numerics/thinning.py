@@ -4,12 +4,12 @@ A fringe is smoother than the sky, so it can be interpolated from a coarser grid
 carries the sky's weights onto the coarser grid, and no detail of the sky is lost. Baselines are in radians here.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from skycore.numerics import quadrature
+from skycore.numerics.banded import transposed_times
 from skycore.numerics.phasors import phasors
 from skycore.support.compiled import compiled
 from skycore.support.constants import Complexes, Numbers, Reals
@@ -17,7 +17,6 @@ from skycore.support.constants import Complexes, Numbers, Reals
 # The axis of the nodes' α and χ. For a station any level axis does.
 AXIS_DEG = 90.0
 AXES = quadrature.axes(AXIS_DEG)
-_BLOCK_ROWS, _BLOCK_ANGLES = 64, 16
 _BANDS = 16
 _POLAR_BANDS_RAD = (0.6, np.pi - 0.6)
 # Under this many Chebyshev points, an even grid's margins outweigh what its banded matrix saves.
@@ -84,17 +83,11 @@ def thinned(
     """
     banded = past_horizon and coarse_count(longest_rad) >= _BANDED_COUNT
     alpha, matrix = _interpolation(longest_rad, sky.alpha, banded)
+    if plus_rad is not None:
+        sky = sky._replace(weights_k=fringed_k(sky, plus_rad))
     if matrix is None:
-        if plus_rad is None:
-            return [sky]
-        return [sky._replace(weights_k=np.concatenate([part for _, part in fringed_rows(sky, plus_rad)]))]
-    if plus_rad is None:
-        rows_k = _carried(matrix, sky.weights_k, banded)
-    else:
-        rows_k = np.zeros((alpha.size, sky.chi.size), np.complex64)
-        for rows, part in fringed_rows(sky, plus_rad):
-            used = _reached(rows, *matrix.shape) if banded else slice(None)
-            rows_k[used] += _carried(matrix[rows, used], part)
+        return [sky]
+    rows_k = _carried(matrix, sky.weights_k, banded)
 
     # Each band has a matrix of its own, so the large banded ones are few.
     ends = np.searchsorted(alpha, _POLAR_BANDS_RAD) if banded else min(_BANDS, alpha.size // 8)
@@ -107,14 +100,11 @@ def thinned(
     return patches
 
 
-def fringed_rows(sky: Patch, baseline_rad: Reals) -> Iterator[tuple[slice, Complexes]]:
-    """The weights with a baseline's fringe on them, in blocks that fit the processor's cache."""
-    on_axis, radii, around = quadrature.circles((baseline_rad @ AXES)[None], sky.alpha, sky.chi, np.float32)
-    for start in range(0, sky.alpha.size, _BLOCK_ROWS):
-        rows = slice(start, start + _BLOCK_ROWS)
-        fringe = phasors(radii[rows, None] * around + on_axis.T[rows])
-        fringe *= sky.weights_k[rows]
-        yield rows, fringe
+def fringed_k(sky: Patch, baseline_rad: Reals) -> Complexes:
+    """The weights with a baseline's fringe on them."""
+    fringe = phasors(quadrature.phases(baseline_rad @ AXES, sky.alpha, sky.chi))
+    fringe *= sky.weights_k
+    return fringe
 
 
 def _interpolation(fringe_rad: float, fine: Reals, banded: bool) -> tuple[Reals, Reals | None]:
@@ -138,23 +128,9 @@ def _interpolation(fringe_rad: float, fine: Reals, banded: bool) -> tuple[Reals,
     return np.pi / 2 + stretch * (coarse - np.pi / 2), matrix
 
 
-def _reached(fine: slice, fine_count: int, coarse_count: int) -> slice:
-    """The columns of a banded matrix that are not zero in these rows."""
-    ratio = (coarse_count - _TAPS) / fine_count
-    return slice(int(fine.start * ratio), int(fine.stop * ratio) + _TAPS + 1)
-
-
-def _carried(matrix: Reals, weights_k: Numbers, banded: bool = False) -> Numbers:
-    """The transposed matrix times the weights. A banded one is taken in blocks, which skip its zeros."""
+def _carried(matrix: Reals, weights_k: Numbers, banded: bool) -> Numbers:
+    """The transposed matrix times the weights."""
     if np.iscomplexobj(weights_k):  # as pairs of reals, so that the matrix stays real
         pairs_k = np.ascontiguousarray(weights_k, np.complex64).view(np.float32)
         return _carried(matrix, pairs_k, banded).view(np.complex64)
-    if not banded:
-        return np.asarray(matrix.T @ weights_k)
-    ratio = len(matrix) / (matrix.shape[1] - _TAPS)
-    carried_k = np.empty_like(weights_k, shape=(matrix.shape[1], weights_k.shape[1]))
-    for start in range(0, len(carried_k), _BLOCK_ANGLES):
-        block = slice(start, start + _BLOCK_ANGLES)
-        used = slice(int(max(start - _TAPS, 0) * ratio), int(block.stop * ratio) + 1)
-        np.matmul(matrix[used, block].T, weights_k[used], out=carried_k[block])
-    return carried_k
+    return transposed_times(matrix, _TAPS, weights_k) if banded else np.asarray(matrix.T @ weights_k)

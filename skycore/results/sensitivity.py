@@ -212,7 +212,8 @@ class Beamformer:
 
     @staticmethod
     def _best_weights(factor: Complexes, a: Complexes) -> Complexes:
-        solved = cho_solve((factor, True), a, check_finite=False)
+        # The conjugate system's factor is the transpose, which is in LAPACK's order and so is not copied.
+        solved = cho_solve((factor.T, False), a.conj(), check_finite=False).conj()
         return np.asarray(solved @ np.linalg.eigh(a.conj().T @ solved)[1][:, -1])
 
     def _factorise(self) -> tuple[Complexes, float]:

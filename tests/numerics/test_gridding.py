@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from skycore.numerics import fringes, gridding, pairs, quadrature
+from skycore.numerics import banded, fringes, gridding, pairs, quadrature
 from skycore.numerics.thinning import Patch
 
 
@@ -63,3 +63,11 @@ def test_pairs_go_to_their_places_in_a_hermitian_matrix(count, seed):
     east, north = positions[:, :, None] - positions[:, None]
     expected[np.ix_(places, places)] = abs(east) + 1j * north
     assert np.array_equal(matrix, expected)
+
+
+@given(st.integers(1, 90), st.integers(3, 400), st.integers(1, 40), st.sampled_from("CF"))
+def test_the_banded_product_is_the_full_one(coarse, fine, columns, order):
+    matrix = quadrature.sinc_interpolation(coarse, fine)[1]
+    values = np.random.default_rng(fine).normal(size=(fine, columns)).astype(np.float32, order=order)
+    found = banded.transposed_times(matrix, 2 * quadrature.SINC_REACH, values)
+    assert found == pytest.approx(matrix.T.astype(float) @ values, abs=2e-5)
