@@ -22,6 +22,7 @@ from skycore.support.files import replacing
 from skycore.support.progress import reporting
 
 PAIR_GROUPS = ("Main", "Sky", "Antenna", "Site and date", "Curve")
+_NOT_TEXT = (".xlsx", ".xls", ".ods", ".npz", ".npy", ".nc", ".h5", ".hdf5", ".fits", ".mat", ".zip")
 STATION_GROUPS = ("Main", "Sky", "Antenna", "Site and date", "Station", "Receiver")
 ALL_GROUPS = (*PAIR_GROUPS, "Station", "Receiver")
 
@@ -122,19 +123,7 @@ def emit(text: str, output: Path | None) -> None:
         raise InputError(f"This output is text, unlike what {quoted(output.name)} promises; end it in .csv or .json.")
     with replacing(output) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
-    if output.suffix.lower() in (
-        ".xlsx",
-        ".xls",
-        ".ods",
-        ".npz",
-        ".npy",
-        ".nc",
-        ".h5",
-        ".hdf5",
-        ".fits",
-        ".mat",
-        ".zip",
-    ):
+    if output.suffix.lower() in _NOT_TEXT:
         warn([f"{quoted(output.name)} holds plain text, whatever its ending says; end it in .csv or .json."])
 
 

@@ -21,6 +21,8 @@ _BANDS = 16
 _POLAR_BANDS_RAD = (0.6, np.pi - 0.6)
 # Under this many Chebyshev points, an even grid's margins outweigh what its banded matrix saves.
 _BANDED_COUNT = 64
+# For a slower fringe the nodes would run so far past the horizon that a series in height would not hold there.
+_LEAST_ACROSS_RAD = 100
 _TAPS = 2 * quadrature.SINC_REACH
 # A step that keeps more of the nodes than this costs more than it saves.
 _WORTHWHILE = 0.75
@@ -69,7 +71,7 @@ def narrowed(sky: Patch, across_rad: float) -> Patch:
 
     The nodes stay evenly spaced, so they can be `thinned` further, and run a little past the horizon.
     """
-    chi, matrix = _interpolation(across_rad, sky.chi, banded=True)
+    chi, matrix = _interpolation(max(across_rad, _LEAST_ACROSS_RAD), sky.chi, banded=True)
     return sky if matrix is None else Patch(sky.alpha, chi, _carried(matrix, sky.weights_k.T, banded=True).T)
 
 

@@ -52,6 +52,15 @@ def test_hot_nodes_keep_their_fringes_with_outriggers_on_any_side(far_rad, rough
         assert abs(matrix - np.outer(vector, vector.conj())).max() < 1e-4
 
 
+@pytest.mark.parametrize("half_rad", [[150, 0, 0], [150, 3, 2], [150, 8, 3]])
+def test_a_node_on_the_horizon_keeps_its_fringe_on_a_strip_along_the_axis(half_rad):
+    positions_rad = np.vstack([np.random.default_rng(0).uniform(-1, 1, (40, 3)) * half_rad, [420, 0, 0]])
+    sky = Patch(*[quadrature.even_angles(640)] * 2, np.zeros((640, 640), np.float32))
+    sky.weights_k[320, 0] = 1
+    vector = np.exp(1j * positions_rad @ sky.directions(np.eye(3))[:, 640 * 320])
+    assert abs(fringes.pair_sums_k(sky, positions_rad) - np.outer(vector, vector.conj())).max() < 1e-4
+
+
 @given(st.integers(1, 20), st.integers(0, 9))
 def test_pairs_go_to_their_places_in_a_hermitian_matrix(count, seed):
     random = np.random.default_rng(seed)
