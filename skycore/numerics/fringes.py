@@ -64,7 +64,7 @@ def _turned_sums_k(
 ) -> Complexes:
     """For (3, n) baselines along the axes of a frame."""
     reach_rad = np.maximum(turned.max(axis=1), -turned.min(axis=1))
-    single = reach_rad.max() < _SINGLE_PRECISION_RAD and tolerance >= _TOLERANCE
+    single = _is_single(reach_rad, tolerance)
     real, complex_ = (np.float32, np.complex64) if single else (np.float64, np.complex128)
     # The range of the third direction cosine above the horizon.
     span = np.copysign(1, frame[2, 2]) * np.array([1, -np.hypot(*frame[2, :2])])
@@ -140,14 +140,19 @@ def _compact_sums_k(sky: Patch, positions_rad: Reals, tolerance: float) -> Compl
     frame = principal_axes(centred)
     turned = frame @ centred.T
     reach_rad = np.ptp(turned, axis=1)
-    flat = reach_rad.max() < _SINGLE_PRECISION_RAD and gridding.layer_count(reach_rad[2] / 2) <= _MAX_FLAT_LAYERS
+    flat = _is_single(reach_rad, tolerance) and gridding.layer_count(reach_rad[2] / 2) <= _MAX_FLAT_LAYERS
     # Rough costs in nanoseconds. A few antennas are quicker without a transform.
     transform_ns = nodes * 250 + _grid_cells(reach_rad, np.ones(3)) * 30
-    if flat and tolerance >= _TOLERANCE:
+    if flat:
         transform_ns = min(transform_ns, nodes * 50 + 2e6)
     if nodes * count * (8 + count / 6) < transform_ns:
         return _summed_directly(thinned(sky, longest_rad), centred)[np.triu_indices(count, 1)]
     return _turned_sums_k(sky, frame, pairs.differences(turned), tolerance)
+
+
+def _is_single(reach_rad: Reals, tolerance: float) -> bool:
+    """Whether single precision will do."""
+    return bool(reach_rad.max() < _SINGLE_PRECISION_RAD and tolerance >= _TOLERANCE)
 
 
 def _is_dense(positions_rad: Reals) -> bool:

@@ -15,7 +15,7 @@ import numpy as np
 from skycore.numerics import lanes
 from skycore.numerics.phasors import phasors
 from skycore.numerics.quadrature import even_angles, to_chebyshev_series
-from skycore.support.compiled import compiled
+from skycore.support.compiled import as_input, compiled
 from skycore.support.constants import Complexes, Numbers, Reals
 
 _LAYER_TOLERANCE = 1e-4  # for the worst node on the worst baseline; a sum over the sky is a hundred times closer
@@ -49,9 +49,7 @@ def flat_sums(nodes: Reals, weights: Numbers, baselines_rad: Reals, span: Reals 
         parts = np.concatenate([weights.real, weights.imag])
         real, imaginary = np.split(flat_sums(nodes, parts, baselines_rad, span), 2)
         return real + 1j * imaginary
-    nodes, weights, baselines_rad = (
-        np.require(each, np.float32, ["C", "W"]) for each in (nodes, weights, baselines_rad)
-    )
+    nodes, weights, baselines_rad = map(as_input, (nodes, weights, baselines_rad))
     reach_rad = np.maximum(abs(baselines_rad).max(axis=1), [1e-3, 1e-3, 0])
     # exp(jbw) is a short series of Chebyshev polynomials in w, and each term is one more set of weights.
     middle, half = _middle_and_half(nodes[2] if span is None else span)
@@ -63,8 +61,8 @@ def flat_sums(nodes: Reals, weights: Numbers, baselines_rad: Reals, span: Reals 
     grid = np.zeros((cells[0].size, len(weights) * angles.size, cells[1].size), np.float32)
     _spread(nodes, cells_per_cosine, _offsets(cells), weights, middle, half, angles.size, _KERNEL, grid)
 
-    bin_rad = np.array([np.pi / _OVERSAMPLING / abs(each).max() for each in cells])
-    last_bins = np.pi / _OVERSAMPLING / bin_rad
+    last_bins = np.array([abs(each).max() for each in cells])
+    bin_rad = np.pi / _OVERSAMPLING / last_bins
     # With real weights the sum at −b is the conjugate of that at b, so half of the plane is enough. It has a row to
     # spare, as the last lanes that are read from a cell may run on into the next.
     bins = _covering(last_bins * [-1, 0], np.add(last_bins, [1, 0]))

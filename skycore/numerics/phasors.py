@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skycore.support.compiled import compiled
+from skycore.support.compiled import as_input, compiled
 from skycore.support.constants import Complexes, Reals
 
 _F = np.float32
@@ -15,7 +15,7 @@ def phasors(phase: Reals) -> Complexes:
     if phase.dtype != _F:
         phase = phase - 2 * np.pi * np.rint(phase * (1 / (2 * np.pi)))
     vectors = np.empty(phase.shape, np.complex64)
-    _fill(np.require(phase, _F, ["C", "W"]).reshape(-1), vectors.reshape(-1).view(_F))
+    _fill(as_input(phase).reshape(-1), vectors.reshape(-1).view(_F))
     return vectors
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from skycore.numerics.geometry import celestial
-from skycore.support.compiled import compiled
+from skycore.support.compiled import as_input, compiled
 from skycore.support.constants import Reals
 
 _F = np.float32
@@ -45,15 +45,8 @@ def look_up(table_k: Reals, directions: Reals) -> Reals:
 def look_up_circles(table_k: Reals, centres: Reals, radii: Reals, around: Reals) -> Reals:
     """The same on the `quadrature.circles` of a rule, whose directions then need never be stored."""
     values = np.empty((radii.size, around.shape[1]), np.float32)
-    _interpolate(_read_only(table_k), _read_only(centres), _read_only(radii), _read_only(around), values)
+    _interpolate(as_input(table_k), as_input(centres), as_input(radii), as_input(around), values)
     return values
-
-
-def _read_only(array: Reals) -> Reals:
-    """One array type for every call, so that the kernel is compiled once."""
-    view = np.ascontiguousarray(array, dtype=np.float32).view()
-    view.flags.writeable = False
-    return view
 
 
 @numba.njit(inline="always", fastmath=True, error_model="numpy")  # type: ignore[untyped-decorator]

@@ -4,6 +4,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+
+from skycore.support.constants import Reals
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
@@ -18,3 +21,10 @@ def compiled(**options: Any) -> Callable[[Kernel], Kernel]:
             return cast("Kernel", numba.njit(nogil=True, **options)(kernel))
 
     return decorate
+
+
+def as_input(array: Reals) -> Reals:
+    """In single precision, contiguous and read-only: one array type for every call, so a kernel is compiled once."""
+    view = np.ascontiguousarray(array, dtype=np.float32).view()
+    view.flags.writeable = False
+    return view
