@@ -92,11 +92,16 @@ def test_an_optimised_layout_is_downloaded_pinned_shared_and_kept(visit):
 
 
 def test_the_layout_moves_and_stop_keeps_the_best_so_far(visit):
-    page = visit(SMALL.replace("count=12", "count=100"))
-    page.get_by_role("button", name="Optimise", exact=True).click()
-    page.locator("#optimise-figures", has_text="The best so far").wait_for(timeout=120_000)
-    assert page.locator("#card-moves").is_visible()
-    do.press(page, "Stop")
-    page.locator("#optimise-notes", has_text="stopped early").wait_for(timeout=120_000)
+    page = visit(SMALL.replace("count=12", "count=200"))
+    # The run could end before a look and a click from outside, so the page itself presses Stop at the first step.
+    page.locator("#optimise-figures").evaluate("""(figures) => new MutationObserver((_, observer) => {
+        if (!figures.textContent.includes("The best so far")) return
+        observer.disconnect()
+        window.shown = ["card-moves", "optimise-stop"].map((id) => skycore.byId(id).checkVisibility())
+        skycore.byId("optimise-stop").click()
+    }).observe(figures, { childList: true })""")
+    do.press(page, "Optimise")
+    page.locator("#optimise-notes", has_text="stopped early").wait_for()
+    assert page.evaluate("shown") == [True, True]
     found = layout(Scenario(layout=UserFile("best.csv", do.download(page, "optimised.csv"))))
-    assert (len(found), found.least_spacing_m >= 5) == (100, True)
+    assert (len(found), found.least_spacing_m >= 5) == (200, True)

@@ -26,9 +26,15 @@ def test_downloads_that_are_asked_for_at_once_all_arrive(visit):
 
 def test_play_waits_for_each_frame_of_a_slow_station(visit):
     page = visit("view.tab=station&layout=lwa1&coupling=true")
+    # A frame may come and go between two looks from outside, so the page itself keeps each one.
+    page.locator("#station-figures").evaluate("""(figures) => {
+        window.times = []
+        new MutationObserver(() => times.push(figures.textContent.match(/LST (..:..)/)[1]))
+            .observe(figures, { childList: true })
+    }""")
     page.locator("#play").click()
-    page.locator("#station-figures", has_text="LST 18:06").wait_for(timeout=60_000)
-    page.locator("#station-figures", has_not_text="LST 18:06").wait_for(timeout=60_000)
+    page.wait_for_function("times.length >= 4")
+    assert page.evaluate("times")[:4] == ["18:06", "18:12", "18:18", "18:24"]
     assert page.locator("#play").get_attribute("aria-pressed") == "true"
 
 
