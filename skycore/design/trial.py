@@ -56,8 +56,7 @@ def compared(
     inside_mhz = middles_mhz(band_mhz, 12 if is_quick else 6)
     # Where the beams cover only a narrow strip of sky, the noise jumps as each source passes through it.
     is_narrow = np.radians(_NARROW_DEG - zenith_angle_deg) * wavelengths > 1
-    usual, narrow = (6, 24) if is_quick else (4, 8)
-    times = 24 if inside_mhz.size == 1 else narrow if is_narrow else usual
+    times = 24 if is_narrow or inside_mhz.size == 1 else 6 if is_quick else 4
     # Each third of them spans the band.
     thirds = [inside_mhz[first::3] for first in (1, 0, 2) if first < inside_mhz.size]
     outside_mhz = [band_mhz[factor > 1] * factor for factor in _OUTSIDE[: 4 if is_quick else 2]]

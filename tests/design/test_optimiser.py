@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
-from skycore import InputError, Scenario, layout, sefd, sefd_map
+from skycore import InputError, Scenario, band, layout, sefd, sefd_map
 from skycore.cli import main
 from skycore.design import optimiser_setup
 from skycore.design.annealing import mean_penalty
@@ -16,6 +16,7 @@ from skycore.design.optimised import Optimised
 from skycore.design.optimiser import limits_of, optimise, read_band, search
 from skycore.design.packing import Limits, Terrain, fitted
 from skycore.design.pair_noise import cone, middles_mhz, pair_noise
+from skycore.design.trial import compared
 from skycore.numerics.geometry import azimuth_elevation_deg
 from skycore.plots.export import record
 from skycore.report import sections
@@ -66,6 +67,14 @@ def test_lwa1_gains_what_the_manual_says(zenith_angle_deg, gain):
         penalty_elsewhere(inner.replace(layout=each.positions_m), zenith_angle_deg) for each in (start, found)
     )
     assert after < (1 - gain) * before
+
+
+def test_a_coupled_check_at_the_zenith_has_the_whole_days_mean():
+    """Sources pass through a grid's lobes, so too few times of day miss it by several per cent."""
+    scenario = Scenario(layout="square", antenna_count=64, coupling=True)
+    trial = compared(scenario, (layout(scenario),) * 2, (60, 80), 0, ("X",), stop=lambda: True)
+    day = band(scenario, *trial.frequencies_mhz, frequencies=2)
+    assert trial.phased_jy[0, 0] == pytest.approx(day.day_average_jy, rel=0.01)
 
 
 def test_the_result_keeps_the_limits_and_its_figures_are_the_ordinary_ones(small):
