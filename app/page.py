@@ -64,6 +64,7 @@ class Page:
         self._failed_tasks: dict[str, tuple[View, InputError]] = {}
         self._refusals: dict[str, str] = {}  # by place, for the last event
         self._html: Patch = {}
+        self._seen: set[View] = set()  # those that belong in the report, though a reload may have lost their results
         self._received = self._answered = self._openings = 0
         self._links: tuple[object, Patch] = None, {}
         self._downloads = DownloadLane(self._line.later, self._downloaded, self._flush)
@@ -122,6 +123,9 @@ class Page:
             elif kind == "open":
                 pairs = parse_qsl(str(value)[: _MAX_HISTORY_LENGTH + 1], keep_blank_values=True)
                 self._state.open_link(pairs, _MAX_HISTORY_LENGTH)
+            elif kind == "seen":
+                names = str(value)[:_MAX_TEXT].split()
+                self._seen |= {view for view in self._views.values() if view.NAME in names}
             elif kind == "download":
                 self._download(name)
             elif kind == "action":
@@ -197,7 +201,8 @@ class Page:
     def _download(self, name: str) -> None:
         """The name only picks from what is on offer: it is never a path."""
         review = self._state.saved
-        results = {view.NAME: found for view in self._views.values() if (found := view.result()) is not None}
+        results = {view.NAME: view.BLANK_RESULT for view in self._seen}
+        results |= {view.NAME: found for view in self._views.values() if (found := view.result()) is not None}
         try:
             makers: dict[str, Callable[[], bytes]] = {
                 **{name: make for view in self._views.values() for name, make in view.downloads().items()},
@@ -258,6 +263,8 @@ class Page:
                 self._failures[lane] = view, error.with_traceback(None)
         if isinstance(outcome, Frame) and outcome.early:
             return
+        if view.BLANK_RESULT is not None and view.result() is not None:
+            self._seen.add(view)
         if ends_task or self._state.saved is not before:
             self._refresh()
         else:
@@ -310,6 +317,7 @@ class Page:
             "text:python": recipes.python(call, scenario),
             "stale": any(view in on_show for view, _ in self._standing_failures()),
             **self._link_patch(),
+            "seen": " ".join(sorted(view.NAME for view in self._seen)),
             "seat": f"{COOKIE}={self._seat.ticket}",
             "answered": self._answered,
         }

@@ -63,6 +63,8 @@ class View:
     ERRORS: ClassVar[tuple[str, ...]] = ()
     # The lane whose job, if it is quick, is done while the page is being sent.
     FIRST_LANE: ClassVar[str] = ""
+    # Stands in for a `result` that a reload has lost, if the report can compute the section from the review alone.
+    BLANK_RESULT: ClassVar[Any] = None
 
     def __init__(self, state: "State") -> None:
         self.state = state

@@ -4,6 +4,8 @@
   // `link` fits in an address. `whole` is set only if the link had to leave something out.
   let link, whole, written, writtenGesture, timer, isRestoring = true
   const reloaded = history.state?.whole
+  // The views that have been looked at, which the report holds. A link that is opened afresh starts with none.
+  let seen = history.state?.seen ?? ""
 
   function write() {
     clearTimeout(timer)
@@ -11,14 +13,21 @@
     if (link === undefined || (written === (whole || link) && !isRestoring)) return
     const gesture = skycore.gesture
     const isStep = !isRestoring && (!gesture || gesture !== writtenGesture)
-    history[isStep ? "pushState" : "replaceState"]({ whole }, "", `?${link}`)
+    history[isStep ? "pushState" : "replaceState"]({ whole, seen }, "", `?${link}`)
     written = whole || link
     writtenGesture = isRestoring ? undefined : gesture
   }
 
-  Object.assign(skycore.handlers, { query(_, text) { link = text }, whole(_, text) { whole = text } })
+  Object.assign(skycore.handlers, {
+    query(_, text) { link = text },
+    whole(_, text) { whole = text },
+    seen(_, names) { if (names) history.replaceState({ ...history.state, seen: seen = names }, "") },
+  })
 
-  skycore.on("connected", () => { if (reloaded) skycore.request({ kind: "open", value: reloaded }) })
+  skycore.on("connected", () => {
+    if (seen) skycore.request({ kind: "seen", value: seen, quiet: true })
+    if (reloaded) skycore.request({ kind: "open", value: reloaded })
+  })
   skycore.on("gesture", () => { if (timer) write() })
   skycore.on("leaving", () => { if (timer) write() })
   skycore.on("patched", () => {

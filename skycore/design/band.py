@@ -11,7 +11,7 @@ import numpy as np
 from skycore.layouts import stations
 from skycore.layouts.layout import Layout
 from skycore.numerics.geometry import azimuth_elevation_deg
-from skycore.physics.response import polarisations
+from skycore.physics.response import filling_factor, polarisations
 from skycore.physics.siting import at_station
 from skycore.results.phased import JY_PER_K_PER_M2, NULL, phased
 from skycore.results.phased_moments import Change, moments
@@ -84,6 +84,12 @@ class Band(Described):
     @property
     def a_over_t_m2_per_k(self) -> Reals:
         return JY_PER_K_PER_M2 / self.sefd_jy
+
+    @cached_property
+    def filling_factors(self) -> tuple[float, float]:
+        """At the band's two ends. NaN at one that cannot be computed."""
+        low, high = (filling_factor(self.scenario.replace(frequency_mhz=end)) for end in self.band_mhz)
+        return low, high
 
     @property
     def lowest_elevation_deg(self) -> float:

@@ -216,6 +216,14 @@ def response(
     return Response(scenario, station, name, front, network)
 
 
+def filling_factor(scenario: Scenario) -> float:
+    """Without solving the coupling. NaN for a layout that has no area, or that can be read but not simulated."""
+    try:
+        return response(scenario.replace(coupling=False, impedance_file=None)).filling_factor or np.nan
+    except InputError:
+        return np.nan
+
+
 def polarisations(scenario: Scenario, station: Layout | None = None) -> tuple[str, ...]:
     """Both, unless coupling comes from a file that describes the X dipoles alone."""
     if scenario.impedance_file is None or not scenario.coupling:

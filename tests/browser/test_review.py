@@ -64,6 +64,25 @@ def test_uploads_and_a_finished_sweep_come_back_after_a_restart(visit, tmp_path)
         assert "Traceback" not in second.log
 
 
+def test_the_report_keeps_its_sections_through_a_reload(visit):
+    def sections(page):
+        return re.findall(r'<section[^>]* id="([\w-]+)"', do.download(page, "review.html").decode())
+
+    page = visit("view.tab=band&layout=square&antenna_count=4")
+    for view in ("Observation", "Band and day"):
+        do.press(page, view, "radio")
+    do.press(page, "Station", "tab")
+    for view in ("Beam", "Sensitivity"):
+        do.press(page, view, "radio")
+    do.press(page, "Pair", "tab")
+    before = sections(page)
+    assert {"band", "observe", "beam", "station"} < set(before)
+    reload(page)
+    reload(page)
+    assert sections(page) == before
+    assert "beam" not in sections(visit(page.url))
+
+
 def test_measurements_survive_a_reload_until_the_store_is_cleared(visit, run, tmp_path):
     paths = [tmp_path / "dusk.npz", tmp_path / "night.npz"]
     for path, utc in zip(paths, ("2025-01-01T18:00", "2025-01-01T23:00"), strict=True):

@@ -30,6 +30,17 @@ def test_a_target_is_best_near_its_transit_though_the_zenith_is_not():
     assert 7 < band(SMALL, frequencies=3).best_lst_hours < 13
 
 
+def test_a_band_states_the_filling_factor_at_its_ends():
+    """A short dipole's directivity is 1.5, and twice that over the half of space that counts."""
+    scenario = SMALL.replace(diameter_m=20, antenna="short", ground="none", sky="uniform")
+    expected = [9 * 3 * (299.792458 / mhz) ** 2 / (4 * np.pi) / (np.pi * 10**2) for mhz in (20, 80)]
+    assert band(scenario, frequencies=2).filling_factors == pytest.approx(expected, rel=1e-4)
+    review = Review(scenario).pinned("Alone", scenario.replace(antenna_count=1))
+    said = section.section(review.with_settings({"band.frequencies": "2"}))
+    assert said.line.startswith("Square, 20 m across: 9 antennas, filling factor 1.5 to 0.096, at")
+    assert [row[-1] for row in said.tables[0].rows] == ["Filling", "1.5 to 0.096", "–"]
+
+
 def test_it_fills_from_coarse_to_fine_and_can_go_on():
     planned = planned_mhz(SMALL, 20, 60, 5)
     steps = list(filling(SMALL, planned))

@@ -38,6 +38,7 @@ class ObservationView(View):
     CARDS = CARDS
     CLICKABLE = CARDS
     ERRORS = ("observe",)
+    BLANK_RESULT: ClassVar = {}
 
     def __init__(self, state: "State") -> None:
         super().__init__(state)

@@ -10,7 +10,7 @@ from skycore.scenarios.scenario import Scenario
 
 from ... import options
 from ...transport.jobs import Job
-from .common import StationView, with_diameter
+from .common import StationView, with_size
 from .sensitivity import point_at
 
 
@@ -44,7 +44,7 @@ class BeamView(StationView):
             Column("Peak sidelobe", "dB"),
             Column("SEFD", "Jy"),
         )
-        return with_diameter(KeyFigures(columns, values, fields=self.FIELDS))
+        return with_size(KeyFigures(columns, values, fields=self.FIELDS))
 
     def tap(self, card: str, x: float, y: float) -> None:
         if card in self.CLICKABLE:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from skycore.layouts import stations
 from skycore.layouts.generators import GENERATORS
+from skycore.physics.response import filling_factor
 from skycore.report.sections import Section
 from skycore.report.words.pins import Column, KeyFigures, sefd_figures
 from skycore.saved.review import Pin
@@ -27,6 +28,7 @@ class StationView(View):
     """One that draws the scenario and its pins, under a verdict in the slot NAME-figures."""
 
     FIELDS = fields_but("Curve", "second_antenna_azimuth_deg")
+    BLANK_RESULT = True
 
     def __init__(self, state: "State") -> None:
         super().__init__(state)
@@ -36,7 +38,7 @@ class StationView(View):
         return ""
 
     def key_figures(self) -> KeyFigures:
-        return with_diameter(sefd_figures(self.state.options["polarisation"]))
+        return with_size(sefd_figures(self.state.options["polarisation"]))
 
     def result(self) -> object:
         """True once it has been on show, as the report can draw it again from the review."""
@@ -63,13 +65,13 @@ class StationView(View):
         )
 
 
-def with_diameter(figures: KeyFigures) -> KeyFigures:
+def with_size(figures: KeyFigures) -> KeyFigures:
     """So that stations of different sizes are not compared unawares."""
 
     def values(scenario: Scenario) -> Sequence[float]:
-        return [*figures.of(scenario), stations.layout(scenario).diameter_m]
+        return [*figures.of(scenario), stations.layout(scenario).diameter_m, filling_factor(scenario)]
 
-    return replace(figures, columns=(*figures.columns, Column("Diameter", "m")), of=values)
+    return replace(figures, columns=(*figures.columns, Column("Diameter", "m"), Column("Filling")), of=values)
 
 
 def is_heavy(scenario: Scenario) -> bool:

@@ -25,7 +25,7 @@ from ...markup import fragment
 from ...transport.bridge import Patch
 from ...transport.jobs import Job, hand_over, stop_requested
 from ...view import Downloads, Frame, View, fields_but
-from .common import with_diameter
+from .common import with_size
 
 if TYPE_CHECKING:
     from ...state import State
@@ -91,7 +91,7 @@ class OptimiseView(View):
 
     def key_figures(self) -> KeyFigures:
         """At each scenario's own frequency and time, whose controls this view hides."""
-        figures = with_diameter(sefd_figures(self.state.options["polarisation"]))
+        figures = with_size(sefd_figures(self.state.options["polarisation"]))
         first, *others = figures.columns
         return replace(figures, columns=(first._replace(label=f"{first.label}, as on Sensitivity"), *others))
 

@@ -17,7 +17,6 @@ from skycore.cli.pictures import is_picture, wrote_picture
 from skycore.saved import exports
 from skycore.saved.review import Review
 from skycore.scenarios.idle import idle_notes
-from skycore.scenarios.scenario import Scenario
 from skycore.support.errors import InputError
 
 
@@ -54,14 +53,6 @@ def layout(
         key: getattr(station, key) for key in ("lat_deg", "lon_deg", "antenna_azimuth_deg", "width_m", "diameter_m")
     }
     about["least_spacing_m"] = station.least_spacing_m if len(station) > 1 else None
-    emit(exports.to_json(scenario, about | {"filling_factor": _filling_factor(scenario)} | columns), output)
+    from skycore.physics.response import filling_factor
 
-
-def _filling_factor(scenario: Scenario) -> float | None:
-    """None for a layout that can be read but not simulated."""
-    from skycore.physics.response import response
-
-    try:
-        return response(scenario.replace(coupling=False, impedance_file=None), "X").filling_factor
-    except InputError:
-        return None
+    emit(exports.to_json(scenario, about | {"filling_factor": filling_factor(scenario)} | columns), output)

@@ -8,6 +8,7 @@ from skycore.design.band import Band
 from skycore.design.band_setup import Bands
 from skycore.design.observation import Observation
 from skycore.design.requirement import Requirement
+from skycore.layouts.generators import GENERATORS
 from skycore.layouts.layout import Layout
 from skycore.report.words.figures import Figure, flux, jansky, latitude, rounded
 from skycore.report.words.station import hardware_and_sky
@@ -33,7 +34,8 @@ def toward(scenario: Scenario) -> str:
 
 
 def band_line(band: Band) -> str:
-    line = f"{_station(band.layout, band.scenario)}. {hardware_and_sky(band.scenario)}"
+    filling = "" if np.isnan(band.filling_factors).any() else f", filling factor {_filling(band)}"
+    line = f"{_station(band.layout, band.scenario, filling)}. {hardware_and_sky(band.scenario)}"
     return line + f" · {band.frequency_mhz.size} of {len(band.planned_mhz)} frequencies so far" * (band.share_done < 1)
 
 
@@ -102,7 +104,7 @@ def band_notes(bands: Bands, requirement: Requirement | None = None) -> list[str
 
 def comparison_rows(bands: Bands, shown: str = "sefd") -> list[list[str]]:
     """The current scenario and each pin, with its difference from the current one."""
-    rows = [["", "Band average", "Difference", "At the best time", "Best sky time", "Antennas", "Diameter"]]
+    rows = [["", "Band average", "Difference", "At the best time", "Best sky time", "Antennas", "Diameter", "Filling"]]
     for name, band in (("Current", bands.current), *((pin.name, each) for pin, each in bands.pinned.items())):
         change = (band.average_jy / bands.current.average_jy) ** (1 if shown == "sefd" else -1) - 1
         rows.append(
@@ -114,6 +116,7 @@ def comparison_rows(bands: Bands, shown: str = "sefd") -> list[list[str]]:
                 clock(band.best_lst_hours),
                 f"{len(band.layout):,}",
                 f"{band.layout.diameter_m:,.0f} m",
+                _filling(band),
             ]
         )
     return rows
@@ -159,10 +162,14 @@ def _amount(sefd_jy: float, shown: str) -> tuple[str, str]:
     return jansky(sefd_jy) if shown == "sefd" else (rounded(JY_PER_K_PER_M2 / sefd_jy), "m²/K")
 
 
-def _station(station: Layout, scenario: Scenario) -> str:
-    # A generator that was given a diameter has it in its title.
-    size = counted(len(station), "antenna") if station.title.endswith(" m across") else _size(station)
-    return f"{station.title}: {size}, at {latitude(scenario)}" + (
+def _filling(band: Band) -> str:
+    return " to ".join(dict.fromkeys("–" if np.isnan(each) else rounded(each, 2) for each in band.filling_factors))
+
+
+def _station(station: Layout, scenario: Scenario, more: str = "") -> str:
+    titled_by_diameter = scenario.layout in GENERATORS and scenario.diameter_m is not None
+    size = counted(len(station), "antenna") if titled_by_diameter else _size(station)
+    return f"{station.title}: {size}{more}, at {latitude(scenario)}" + (
         f", on {scenario.utc:%Y-%m-%d}" if scenario.utc else ""
     )
 
