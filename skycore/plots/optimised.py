@@ -41,7 +41,7 @@ def plots(result: Optimised) -> dict[str, Plot]:
         before, after = result.by_frequency(trial.penalty, other[0])
         lines += [(before, f"{other[0]} before", GREY, "dotted"), (after, f"{other[0]} after", ORANGE, "dotted")]
     shown = np.array([each[0] for each in lines])
-    y = dimension("Phased over uncorrelated", None, 0.9 * np.nanmin(shown), 1.08 * np.nanmax(shown))
+    y = dimension("Penalty", None, 0.9 * np.nanmin(shown), 1.08 * np.nanmax(shown))
     lowest_db, highest_db = np.nanmin([*trial.sidelobe_db.flat, -20]), np.nanmax([*trial.sidelobe_db.flat, -1])
     levels = dimension("Peak sidelobe", "dB", 5 * np.floor(lowest_db / 5), 5 * np.ceil(highest_db / 5 + 0.2))
     sidelobes: list[_Line] = [
@@ -50,7 +50,7 @@ def plots(result: Optimised) -> dict[str, Plot]:
     ]
     return {
         "moves": moves_plot(replace(now, positions_m=result.start_m), now, result.diameter_m),
-        "gained": _against_frequency("Mean penalty", result, y, lines),
+        "gained": _against_frequency("Mean phased over uncorrelated", result, y, lines),
         "paid": _against_frequency("Peak sidelobe at the zenith", result, levels, sidelobes),
     }
 

@@ -105,11 +105,11 @@ class BandView(View):
             if isinstance(found := known.get(band_key(scenario, planned)), InputError):
                 raise InputError(str(found))
             if found is None or found.share_done < 1:
-                return [math.nan] * 5
+                return [math.nan] * 4
             found = found.polarised(polarisation)
             levels = found.average_jy, float(found.band_average_jy[found.best])
             levels_shown = [each if as_sefd else JY_PER_K_PER_M2 / each for each in levels]
-            return [*levels_shown, found.best_lst_hours, found.layout.diameter_m, found.filling_factors[0]]
+            return [*levels_shown, found.best_lst_hours, found.layout.diameter_m]
 
         name, unit = ("SEFD", "Jy") if as_sefd else ("A/T", "m²/K")
         columns = (
@@ -117,7 +117,6 @@ class BandView(View):
             Column("At the best time", unit),
             Column("Best sky time", "h"),
             Column("Diameter", "m"),
-            Column(f"Filling, {planned[0]:g} MHz"),
         )
         done = frozenset(key for key, found in known.items() if not isinstance(found, Band) or found.share_done == 1)
         return KeyFigures(columns, values, (planned, done), self.FIELDS - {"frequency_mhz", "lst_hours"})

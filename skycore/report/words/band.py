@@ -34,8 +34,7 @@ def toward(scenario: Scenario) -> str:
 
 
 def band_line(band: Band) -> str:
-    filling = "" if np.isnan(band.filling_factors).any() else f", filling factor {_filling(band)}"
-    line = f"{_station(band.layout, band.scenario, filling)}. {hardware_and_sky(band.scenario)}"
+    line = f"{_station(band.layout, band.scenario, _filled(band))}. {hardware_and_sky(band.scenario)}"
     return line + f" · {band.frequency_mhz.size} of {len(band.planned_mhz)} frequencies so far" * (band.share_done < 1)
 
 
@@ -92,7 +91,7 @@ def band_notes(bands: Bands, requirement: Requirement | None = None) -> list[str
             notes.append(f"{pin.name} is not drawn. {found}")
             continue
         if _differ(found.layout, current.layout):
-            notes.append(f"{pin.name} has {_size(found.layout)}, and the current station {_size(current.layout)}.")
+            notes.append(f"{pin.name} differs in size: {_size(found.layout)}{_filled(found)}.")
         if found.gaps.keys() - current.gaps.keys():
             notes.append(
                 f"{pin.name} has gaps, so its average is over less of the band. {next(iter(found.gaps.values()))}"
@@ -164,6 +163,10 @@ def _amount(sefd_jy: float, shown: str) -> tuple[str, str]:
 
 def _filling(band: Band) -> str:
     return " to ".join(dict.fromkeys("–" if np.isnan(each) else rounded(each, 2) for each in band.filling_factors))
+
+
+def _filled(band: Band) -> str:
+    return "" if np.isnan(band.filling_factors).any() else f", filling factor {_filling(band)}"
 
 
 def _station(station: Layout, scenario: Scenario, more: str = "") -> str:
