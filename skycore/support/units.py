@@ -11,8 +11,8 @@ _ASTROPY_NAMES = {"°": "deg", "Ω": "Ohm"}
 
 
 def is_quantity(value: Any) -> bool:
-    units = sys.modules.get("astropy.units.quantity")
-    return units is not None and isinstance(value, units.Quantity)
+    # Another thread may be part of the way through importing the module.
+    return isinstance(value, getattr(sys.modules.get("astropy.units.quantity"), "Quantity", ()))
 
 
 def in_unit(value: Any, unit: str, label: str, field: str | None = None) -> Any:
