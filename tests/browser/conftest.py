@@ -46,7 +46,7 @@ def visit(browser, request):
                 said.type == "error" and not any(word in said.text for word in tolerate) and faults.append(said.text)
             ),
         )
-        page.on("pageerror", lambda error: faults.append(error.message))
+        page.on("pageerror", lambda error: faults.append(error.stack or error.message))
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
         page.goto(where if "://" in where else f"{request.getfixturevalue('server').url}/?{where}")
         if wait:
@@ -56,4 +56,4 @@ def visit(browser, request):
     yield visit
     for context in contexts:
         context.close()
-    assert faults == []
+    assert not faults, "\n".join(faults)
