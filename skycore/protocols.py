@@ -67,3 +67,12 @@ class Antenna(Protocol):
     def effective_length_m(self, directions: Reals, frequency_mhz: float) -> tuple[Numbers, Numbers]:
         """(l_θ, l_φ) toward local directions above the horizon, with the antenna's bearing and ground."""
         ...
+
+
+@runtime_checkable
+class KnowsPower(Protocol):
+    """An antenna may also meet this, if its power pattern takes less work than its fields."""
+
+    def power_m2(self, directions: Reals, frequency_mhz: float) -> Reals:
+        """|l_θ|² + |l_φ|²."""
+        ...

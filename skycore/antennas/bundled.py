@@ -60,8 +60,18 @@ class BundledAntenna:
     azimuth_deg: float
 
     def effective_length_m(self, directions: Reals, frequency_mhz: float) -> tuple[Numbers, Numbers]:
-        table = bundled_table(self.name)
-        to_sky_ohm = radiation_efficiency(self.name, frequency_mhz) * impedance_ohm(self.name, frequency_mhz).real
-        scale = (to_sky_ohm / complex(table.impedance_ohm(frequency_mhz) or 0).real) ** 0.5
-        l_theta, l_phi = TabulatedAntenna(table, self.azimuth_deg).effective_length_m(directions, frequency_mhz)
+        l_theta, l_phi = self._tabulated.effective_length_m(directions, frequency_mhz)
+        scale = self._share(frequency_mhz) ** 0.5
         return scale * l_theta, scale * l_phi
+
+    def power_m2(self, directions: Reals, frequency_mhz: float) -> Reals:
+        return self._share(frequency_mhz) * self._tabulated.power_m2(directions, frequency_mhz)
+
+    @property
+    def _tabulated(self) -> TabulatedAntenna:
+        return TabulatedAntenna(bundled_table(self.name), self.azimuth_deg)
+
+    def _share(self, frequency_mhz: float) -> float:
+        """Of NEC's resistance, to which the table is scaled."""
+        to_sky_ohm = radiation_efficiency(self.name, frequency_mhz) * impedance_ohm(self.name, frequency_mhz).real
+        return to_sky_ohm / complex(self._tabulated.table.impedance_ohm(frequency_mhz) or 0).real

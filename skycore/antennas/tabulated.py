@@ -55,6 +55,7 @@ class PatternTable:
             f"it is {turned}. --antenna-azimuth sets the turn.",
         )
 
+    @cached
     def weights(self, frequency_mhz: float) -> Reals:
         """What each of the table's frequencies contributes at this one."""
         known_mhz = self.frequencies_mhz
@@ -85,19 +86,30 @@ class TabulatedAntenna:
     azimuth_deg: float
 
     def effective_length_m(self, directions: Reals, frequency_mhz: float) -> tuple[Numbers, Numbers]:
+        values = self._interpolated(directions, frequency_mhz, slice(None))
+        # The power is interpolated by itself, since a phase that turns between samples would dent it.
+        power_m2, parts = self._scaled_m2(values[..., 0], frequency_mhz), values[..., 1:]
+        parts[..., 0] += 1e-30
+        parts *= np.sqrt(power_m2 / (parts**2).sum(axis=-1))[..., None]
+        return parts[..., 0] + 1j * parts[..., 2], parts[..., 1] + 1j * parts[..., 3]
+
+    def power_m2(self, directions: Reals, frequency_mhz: float) -> Reals:
+        return self._scaled_m2(self._interpolated(directions, frequency_mhz, 0), frequency_mhz)
+
+    def _interpolated(self, directions: Reals, frequency_mhz: float, parts: int | slice) -> Reals:
         from scipy.interpolate import NdBSpline
 
         azimuth_deg, elevation_deg = azimuth_elevation_deg(directions)
         start_deg = self.table.phi_deg[0]
         phi_deg = (90 - azimuth_deg + self.azimuth_deg - start_deg) % 360 + start_deg
-        values = NdBSpline(*_spline(self.table, frequency_mhz))(np.stack([90 - elevation_deg, phi_deg], axis=-1))
-        # The power is interpolated by itself, since a phase that turns between samples would dent it.
-        power, parts = np.maximum(values[..., 0], 0), values[..., 1:]
-        impedance_ohm = self.table.impedance_ohm(frequency_mhz) or _NOMINAL_RESISTANCE_OHM
-        scale_m = 2 * wavelength_m(frequency_mhz) * np.sqrt(impedance_ohm.real / FREE_SPACE_IMPEDANCE_OHM)
-        parts[..., 0] += 1e-30
-        parts *= (scale_m * np.sqrt(power / (parts**2).sum(axis=-1)))[..., None]
-        return parts[..., 0] + 1j * parts[..., 2], parts[..., 1] + 1j * parts[..., 3]
+        knots, coefficients, degrees = _spline(self.table, frequency_mhz)
+        spline = NdBSpline(knots, coefficients[..., parts], degrees)
+        return np.asarray(spline(np.stack([90 - elevation_deg, phi_deg], axis=-1)))
+
+    def _scaled_m2(self, power: Reals, frequency_mhz: float) -> Reals:
+        resistance_ohm = (self.table.impedance_ohm(frequency_mhz) or _NOMINAL_RESISTANCE_OHM).real
+        scale_m2 = 4 * wavelength_m(frequency_mhz) ** 2 * resistance_ohm / FREE_SPACE_IMPEDANCE_OHM
+        return np.asarray(scale_m2 * np.maximum(power, 0))
 
 
 @cached

@@ -30,7 +30,7 @@ from skycore.support.errors import InputError
 
 _DEFAULT_BAND_LIMIT = 2400
 _NODES_PER_BLOCK = 65_536
-_PATTERN_GRIDS = (44, 96, 192, 384)
+_PATTERN_GRIDS = (44, 64, 96, 192, 384)
 _PATTERN_TOLERANCE = 1e-5
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from skycore.antennas.kinds.base import Mounted
-from skycore.protocols import Antenna
+from skycore.protocols import Antenna, KnowsPower
 from skycore.stations.conditions import Conditions
 from skycore.support.constants import Numbers, Reals
 
@@ -24,6 +24,8 @@ def power_pattern_m2(
     antenna: Antenna, directions: Reals, frequency_mhz: float, other: Antenna | None = None
 ) -> Numbers:
     """P = |l|², or l_other · l* for two antennas."""
+    if other is None and isinstance(antenna, KnowsPower):
+        return antenna.power_m2(directions, frequency_mhz)
     l_theta, l_phi = antenna.effective_length_m(directions, frequency_mhz)
     if other is None:
         power_m2: Numbers = abs(l_theta) ** 2 + abs(l_phi) ** 2

@@ -19,6 +19,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import LinAlgError, cho_solve, solve_triangular
 
 from skycore.layouts.layout import Layout
+from skycore.numerics.forms import largest_eigenvalues, norms, quadratic_form, steered_form
 from skycore.numerics.geometry import azimuth_elevation_deg, horizontal
 from skycore.physics.integrand import sources_k_per_m2
 from skycore.physics.response import Response
@@ -175,25 +176,32 @@ class Beamformer:
         size = max(_BLOCK_VALUES // (count if response.mixing is None else response.mixing[0].size), 256)
         # A map is drawn to three figures, and single precision halves its time.
         single = directions.shape[1] > 256
+        left = set(ways) - {"uncorrelated"}
+        steered_k = None
+        if single and "phased" in ways and not response.coupled:
+            steered_k = steered_form(self._noise_k, response.positions_rad, directions)
         noise_k = self._noise_k.astype(np.complex64) if single and "phased" in ways else self._noise_k
         factor = self._factor.astype(np.complex64) if single and "max_snr" in ways else self._factor
         with np.errstate(divide="ignore"):
             if "uncorrelated" in ways:
                 lone_k = self.matrix.antenna_temperature_k + response.lone_receiver_k
                 k_per_m2["uncorrelated"] = lone_k / (count * response.lone_area_m2(directions))
-            for start in range(0, directions.shape[1] if set(ways) - {"uncorrelated"} else 0, size):
+            if steered_k is not None:
+                k_per_m2["phased"] = steered_k / (count**2 * response.lone_area_m2(directions))
+                left.remove("phased")
+            for start in range(0, directions.shape[1] if left else 0, size):
                 progress.report(start / directions.shape[1])
                 block = slice(start, start + size)
                 w = response.geometric_weights(directions[:, block], single=single)
                 a, area_m2 = response.signals(w, directions[:, block])
-                if "phased" in ways:
+                if "phased" in left:
                     gain = (
                         (abs(np.einsum("nd,cnd->cd", w.conj(), a)) ** 2).sum(axis=0) if response.coupled else count**2
                     )
-                    k_per_m2["phased"][block] = _quadratic_form(noise_k, w) / (gain * area_m2)
+                    k_per_m2["phased"][block] = quadratic_form(noise_k, w) / (gain * area_m2)
                 if "max_snr" in ways:
                     whitened = [solve_triangular(factor, part, lower=True, check_finite=False) for part in a]
-                    k_per_m2["max_snr"][block] = 1 / (_largest_eigenvalues(whitened) * area_m2)
+                    k_per_m2["max_snr"][block] = 1 / (largest_eigenvalues(whitened) * area_m2)
         return {way: _JY_PER_K_PER_M2 * values for way, values in k_per_m2.items()}
 
     def fields(self, directions: Reals, way: str) -> Complexes:
@@ -224,7 +232,7 @@ class Beamformer:
         noise_k = {
             "uncorrelated": matrix.antenna_temperature_k + response.lone_receiver_k,
             "phased": count * np.vdot(weights["phased"], self._noise_k @ weights["phased"]).real,
-            "max_snr": count * float(_norms(weights["max_snr"].conj() @ self._factor)),
+            "max_snr": count * float(norms(weights["max_snr"].conj() @ self._factor)),
         }
         if noise_k["phased"] < noise_k["max_snr"]:  # only through added noise, or rounding
             noise_k["max_snr"], weights["max_snr"] = noise_k["phased"], weights["phased"]
@@ -309,7 +317,7 @@ class Beamformer:
             w = self._best_weights(factor, a)
             # To first order, an error of doubt_k times that shape changes the SEFD by this share of it.
             moved_k = doubt_k * np.vdot(w, w if shape is None else shape @ w).real
-            if moved_k <= _TRUSTED_SHIFT * _norms(w.conj() @ factor):
+            if moved_k <= _TRUSTED_SHIFT * norms(w.conj() @ factor):
                 return factor, 0.0
         except LinAlgError:
             pass
@@ -391,33 +399,3 @@ def _with_unit_gain(weights: Complexes, a: Complexes) -> Complexes:
     """Scaled so that |wᴴa| is 1, and its larger component real."""
     gains = weights.conj() @ a
     return np.asarray(weights * np.exp(1j * np.angle(gains[abs(gains).argmax()])) / np.linalg.norm(gains))
-
-
-def _largest_eigenvalues(columns: list[Complexes]) -> Reals:
-    """Of the Gram matrix of one or two sets of vectors, column by column."""
-    if len(columns) == 1:
-        return _norms(columns[0])
-    first, second = map(_norms, columns)
-    return np.asarray((first + second) / 2 + np.hypot((first - second) / 2, abs(np.vecdot(columns[0].T, columns[1].T))))
-
-
-def _norms(vectors: Complexes) -> Reals:
-    """The squared length of each column."""
-    return _real_products(vectors, vectors)
-
-
-def _real_products(first: Complexes, second: Complexes) -> Reals:
-    """Re(firstᴴ·second), column by column."""
-    pairs = (np.ascontiguousarray(part.reshape(len(part), -1)).view(part.real.dtype) for part in (first, second))
-    return np.asarray(np.einsum("ij,ij->j", *pairs).reshape(*first.shape[1:], 2).sum(axis=-1))
-
-
-def _quadratic_form(matrix: Complexes, vectors: Complexes) -> Reals:
-    """aᴴRa for each column. R is Hermitian, so the blocks above its diagonal are not multiplied out."""
-    total, size = np.zeros(vectors.shape[1]), max(len(matrix) // 4, 32)
-    for start in range(0, len(matrix), size):
-        end = start + size
-        row = matrix[start:end, :end].copy()
-        row[:, :start] *= 2
-        total += _real_products(vectors[start:end], row @ vectors[:end])
-    return total

@@ -124,14 +124,16 @@ def _fields(
     `tubes` has the segments' radii and plain ends, for the extended kernel. That spreads each current round its wire,
     which to second order adds a²/4 of the transverse Laplacian. It is taken for the field along the source.
     """
-    apart_m = at_m[:, None] - middles_m
-    ahead_m, parallel = np.vecdot(apart_m, tangents), facing @ tangents.T
-    side_m = np.vecdot(apart_m, facing[:, None]) - ahead_m * parallel
-    miss_m2 = np.maximum(np.vecdot(apart_m, apart_m) - ahead_m**2, 0) + radii_m[:, None] ** 2
+    apart_m = at_m.T[..., None] - np.ascontiguousarray(middles_m.T)[:, None]
+    ahead_m, parallel = (apart_m * tangents.T[:, None]).sum(axis=0), facing @ tangents.T
+    side_m = (apart_m * facing.T[..., None]).sum(axis=0) - ahead_m * parallel
+    miss_m2 = np.maximum((apart_m**2).sum(axis=0) - ahead_m**2, 0) + radii_m[:, None] ** 2
     integral = np.zeros(ahead_m.shape, complex)
     for node, weight in zip(*_RULE, strict=True):
         distance_m = np.sqrt(miss_m2 + (node * halves_m - ahead_m) ** 2)
-        integral += weight * halves_m * (np.exp(-1j * beta * distance_m) - 1) / distance_m
+        share = weight * halves_m / distance_m
+        integral.real += share * (np.cos(beta * distance_m) - 1)
+        integral.imag -= share * np.sin(beta * distance_m)
 
     sine, cosine = np.sin(beta * halves_m), np.cos(beta * halves_m)
     constant, odd, even = np.zeros((3, *ahead_m.shape), complex)
@@ -141,9 +143,10 @@ def _fields(
         integral += end * np.arcsinh(past_m / np.sqrt(miss_m2))
         wave = np.exp(-1j * beta * distance_m)
         # What the current, its slope and its curvature at this end each contribute.
-        of_current = end * wave * (1 + 1j * beta * distance_m) / distance_m**3 * (side_m - past_m * parallel)
-        of_slope = -end * wave / distance_m * (parallel + side_m * past_m / miss_m2)
-        of_sinusoid = of_current - end * 1j * beta * wave * side_m / miss_m2
+        falling = end * (side_m - past_m * parallel) / distance_m**2
+        of_current = wave * (falling / distance_m + 1j * (beta * falling))
+        of_slope = wave * (-end / distance_m * (parallel + side_m * past_m / miss_m2))
+        of_sinusoid = of_current - wave * (1j * (end * beta * side_m / miss_m2))
         if tubes is not None:
             wider, steeper, gradient = _of_tube(past_m, miss_m2, tubes[0], beta) * (
                 end * tubes[1][:, (end + 1) // 2] * parallel
@@ -152,13 +155,13 @@ def _fields(
             of_sinusoid += steeper
             of_slope -= wider
         constant += of_current
-        odd += of_sinusoid * end * sine + of_slope * beta * cosine
-        even += of_sinusoid * cosine - of_slope * beta * end * sine
+        odd += of_sinusoid * (end * sine) + of_slope * (beta * cosine)
+        even += of_sinusoid * cosine - of_slope * (beta * end * sine)
     if tubes is not None:
         integral *= 1 - (beta * tubes[0]) ** 2 / 4
-    constant += beta**2 * integral * parallel
-    odd, even = odd / (2 * beta * cosine), (even - constant) / (2 * beta * sine)
-    return np.asarray(np.array([constant, odd + even, odd - even]) / beta**2)
+    constant += integral * (beta**2 * parallel)
+    odd, even = odd * (0.5 / beta / cosine), (even - constant) * (0.5 / beta / sine)
+    return np.asarray(np.array([constant, odd + even, odd - even]) * beta**-2)
 
 
 def _of_tube(past_m: Reals, miss_m2: Reals, radii_m: Reals, beta: float) -> Complexes:

@@ -141,8 +141,14 @@ def _plane_waves_v(structure: Structure, grid: Mesh, frequency_mhz: float) -> Co
 
 def _strongest(grid: Mesh, induced: Complexes, feeds: int) -> Reals:
     """Real shapes, as only those keep a lossless antenna lossless. Each has a mean square current of 1 A²."""
+    from scipy.linalg import eigh
+
     parts = np.hstack([induced.real, induced.imag])
     samples = grid.currents @ parts / np.sqrt(grid.weights_m * grid.weights_m.sum())[:, None]
+    # The few that could be kept are found first, in a fifth of the time that all would take.
+    waves = parts.shape[1]
+    leading = eigh(samples.T @ samples, subset_by_index=(waves - MOST_SHAPES, waves - 1), check_finite=False)[1]
+    parts, samples = parts @ leading, samples @ leading
     _, strengths, mixtures = np.linalg.svd(samples, full_matrices=False)
     count = int(np.clip((strengths > _WEAKEST_SHAPE * strengths[0]).sum(), USUAL_SHAPES - 2, MOST_SHAPES - feeds))
     count = min(count, int((strengths > 1e-7 * strengths[0]).sum()), len(parts) - feeds)

@@ -80,7 +80,7 @@ def _kernels(mesh: Mesh, rows: slice, columns: slice, around: Medium) -> tuple[C
 
     def spread(rise_m: Reals) -> Complexes:
         distance_m = np.sqrt(level_m2 + rise_m**2)
-        return np.asarray(np.exp(-1j * around.beta * distance_m) / distance_m)
+        return np.asarray(np.exp(-1j * around.beta * distance_m) * (1 / distance_m))
 
     of_charges = spread(up_m - sources_m[2]) + mesh.nearby[rows, columns].toarray()
     of_currents = of_charges * (here @ there.T)
@@ -91,7 +91,7 @@ def _kernels(mesh: Mesh, rows: slice, columns: slice, around: Medium) -> tuple[C
     if around.remainder is not None:
         observers = mesh.points_m[rows], here, mesh.weights_m[rows]
         of_currents += around.remainder.between(*observers, mesh.points_m[columns], there, own=0)
-    return of_currents, of_charges / -(around.beta**2)
+    return of_currents, of_charges * -(around.beta**-2)
 
 
 class Factored:

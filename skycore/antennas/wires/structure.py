@@ -7,6 +7,7 @@ import numpy as np
 
 from skycore.antennas.ground import Ground
 from skycore.antennas.wires.circuit import Circuit, Line, Network, Shunt
+from skycore.support.cache import lazy
 from skycore.support.constants import FREE_SPACE_IMPEDANCE_OHM, Complexes, Numbers, Reals, wavenumber_per_m
 
 # NEC-2 joins ends that are nearer than this share of a segment's length.
@@ -132,7 +133,7 @@ class Structure:
         heights_m = self.ends_m[..., 2]
         return float(np.ptp(heights_m) if self.ground is None else 2 * heights_m.max())
 
-    @property
+    @lazy
     def pieces(self) -> Numbers:
         """A number for each segment, shared by those that are joined other than through the ground."""
         (owners, ends), count = np.nonzero(self.nodes >= 0), len(self.nodes)
@@ -142,6 +143,8 @@ class Structure:
     def joined_to(self, segment: int) -> Numbers:
         """Which segments are of one piece with this one, or are joined to that by lines and networks."""
         pieces, circuit = self.pieces, self.circuit
+        if self.networks is None:
+            return np.asarray(pieces == pieces[segment])
         count = pieces.max() + 1
         at = np.r_[pieces[list(circuit.taps)], count + np.arange(circuit.loose)]
         links = np.array([part.terminals for part in circuit.parts if isinstance(part, Line | Network)], int)
