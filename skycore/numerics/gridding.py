@@ -18,7 +18,7 @@ from skycore.numerics.quadrature import even_angles, to_chebyshev_series
 from skycore.support.compiled import as_input, compiled
 from skycore.support.constants import Complexes, Numbers, Reals
 
-_LAYER_TOLERANCE = 1e-4  # for the worst node on the worst baseline; a sum over the sky is a hundred times closer
+LAYER_TOLERANCE = 1e-4  # for the worst node on the worst baseline; a sum over the sky is a hundred times closer
 _WIDTH = lanes.COUNT
 _OVERSAMPLING = 1.5
 _SHAPE = 0.98 * np.pi * _WIDTH * (1 - 0.5 / _OVERSAMPLING)
@@ -39,21 +39,24 @@ def _kernel_spectrum(angles: Reals) -> Reals:
 _CORRECTION = 1 / _kernel_spectrum(np.pi / _OVERSAMPLING * np.arange(_CORRECTION_STEPS + 2) / _CORRECTION_STEPS)
 
 
-def flat_sums(nodes: Reals, weights: Numbers, baselines_rad: Reals, span: Reals | None = None) -> Complexes:
+def flat_sums(
+    nodes: Reals, weights: Numbers, baselines_rad: Reals, span: Reals | None = None, layers: int | None = None
+) -> Complexes:
     """Σ weight·exp(+j b·node) as (set, baseline), for (3, n) nodes, (set, n) weights and (3, baseline) baselines.
 
     Its time and memory grow with `layer_count`, so the third axis should be the one along which the phases are least.
-    `span` is the range of that coordinate over which the sum must hold, if that is less than the nodes' own.
+    `span` is the range of that coordinate over which the sum must hold, if that is less than the nodes' own. Weights
+    that matter less can do with fewer `layers`.
     """
     if np.iscomplexobj(weights):
         parts = np.concatenate([weights.real, weights.imag])
-        real, imaginary = np.split(flat_sums(nodes, parts, baselines_rad, span), 2)
+        real, imaginary = np.split(flat_sums(nodes, parts, baselines_rad, span, layers), 2)
         return real + 1j * imaginary
     nodes, weights, baselines_rad = map(as_input, (nodes, weights, baselines_rad))
     reach_rad = np.maximum(abs(baselines_rad).max(axis=1), [1e-3, 1e-3, 0])
     # exp(jbw) is a short series of Chebyshev polynomials in w, and each term is one more set of weights.
     middle, half = _middle_and_half(nodes[2] if span is None else span)
-    angles = even_angles(layer_count(half * reach_rad[2]))
+    angles = even_angles(layers or layer_count(half * reach_rad[2]))
     fringes = phasors((middle + half * np.cos(angles)).astype(np.float32)[:, None] * baselines_rad[2])
 
     cells_per_cosine = reach_rad[:2] * _OVERSAMPLING / np.pi
@@ -79,7 +82,7 @@ def flat_sums(nodes: Reals, weights: Numbers, baselines_rad: Reals, span: Reals 
     return sums
 
 
-def layer_count(phase_rad: float, tolerance: float = _LAYER_TOLERANCE) -> int:
+def layer_count(phase_rad: float, tolerance: float = LAYER_TOLERANCE) -> int:
     """Interpolation at n Chebyshev points is within 2·(x/2)ⁿ/n! for a phase of ±x."""
     logs = math.log(max(phase_rad, 1e-30) / 2), math.log(tolerance / 2)
     return next(n for n in range(1, 2 * int(phase_rad) + 99) if n * logs[0] - math.lgamma(n + 1) < logs[1])

@@ -16,7 +16,7 @@ from skycore.numerics.geometry import along, horizontal
 from skycore.numerics.quadrature import Rule
 from skycore.numerics.thinning import Patch
 from skycore.physics.front_end import FrontEnd
-from skycore.physics.integrand import along_separations, band_limit, sky_on_nodes_k, sources_k_per_m2
+from skycore.physics.integrand import SkyOnNodes, along_separations, band_limit, sources_k_per_m2
 from skycore.physics.network import passive, strengths, transfer_matrix
 from skycore.physics.scene import Scene
 from skycore.physics.shape_sums import Products, products
@@ -100,7 +100,7 @@ def _solved(
 @cached
 def _sky_k_m2(scene: Scene, rule: Rule, pairs: _Pairs) -> Complexes:
     """∫ T g·g* dΩ. A point source is one more node."""
-    nodes = Patch(rule.alpha, rule.chi, sky_on_nodes_k(scene.sky, scene.frequency_mhz, scene.rotation, rule))
+    nodes = SkyOnNodes(scene.sky, scene.frequency_mhz, scene.rotation, rule).patch()
     strengths_k_per_m2, directions = sources_k_per_m2(scene)
     u, weights = np.cos(rule.alpha), _on_axis(nodes, pairs.products)
     if strengths_k_per_m2.size:

@@ -106,7 +106,7 @@ def front_end(station: Station, frequency_mhz: float, polarisation: str) -> Fron
     if lone.feeds_ohm is not None and not impedances:
         port = POLARISATIONS.index(polarisation)
         row = transfer_matrix(lone.feeds_ohm, amplifier.load_ohm)[[port]]
-    receiver_k = amplifier.covariance_k_ohm(row, slice(port, port + 1)).real.item() / front.loaded_ohm
+    receiver_k = amplifier.covariance_k_ohm(row[:, [port]], row @ row.conj().T).real.item() / front.loaded_ohm
     if not ideal or (given and not station.receiver.is_matched):
         notes += (
             f"The antenna ({ohms(own_ohm)}) passes {100 * front.mismatch_efficiency:.3g}% of its available power "

@@ -13,6 +13,7 @@ import numpy as np
 from skycore.antennas.kinds.base import Mounted
 from skycore.numerics import quadrature
 from skycore.numerics.quadrature import Rule
+from skycore.numerics.thinning import Patch
 from skycore.physics.scene import Scene, power_pattern_m2
 from skycore.protocols import Antenna, BandLimited, SampledOnCircles, Scaling, Sky
 from skycore.support import progress
@@ -85,12 +86,21 @@ def sources_k_per_m2(scene: Scene) -> tuple[Reals, Reals]:
     return flux_w_per_m2_hz / (2 * BOLTZMANN_J_PER_K), directions
 
 
-def sky_on_nodes_k(sky: Sky, frequency_mhz: float, rotation: Reals, rule: Rule) -> Reals:
-    """T·dΩ, with no pattern."""
-    sampled_mhz, scale = _sampled(sky, frequency_mhz)
-    terms_k: Reals = np.outer((scale * rule.alpha_weights).astype(np.float32), rule.chi_weights.astype(np.float32))
-    terms_k *= _brightness_on_nodes(sky, sampled_mhz, rotation, rule)
-    return terms_k
+@dataclass(frozen=True)
+class SkyOnNodes:
+    """It can be a key in the cache, as the nodes' values are made only when they are asked for."""
+
+    sky: Sky
+    frequency_mhz: float
+    rotation: Reals
+    rule: Rule
+
+    def patch(self) -> Patch:
+        """T·dΩ, with no pattern."""
+        (sampled_mhz, scale), rule = _sampled(self.sky, self.frequency_mhz), self.rule
+        terms_k: Reals = np.outer((scale * rule.alpha_weights).astype(np.float32), rule.chi_weights.astype(np.float32))
+        terms_k *= _brightness_on_nodes(self.sky, sampled_mhz, self.rotation, rule)
+        return Patch(rule.alpha, rule.chi, terms_k)
 
 
 def along_separations(u: Reals, weights: Numbers, longest_rad: float, points: int) -> Complexes:

@@ -13,12 +13,16 @@ from typing import Any
 import numpy as np
 
 from skycore.antennas.ports import Ports, Shapes, WholePatterns
-from skycore.numerics.thinning import Patch
 from skycore.physics import shape_sums, whole_sums
+from skycore.physics.integrand import SkyOnNodes
 from skycore.physics.shape_sums import Products, products
 from skycore.receivers.amplifier import Amplifier
+from skycore.support import progress
+from skycore.support.cache import cached, cached_briefly
 from skycore.support.constants import Complexes, Reals
 from skycore.support.errors import InputError
+
+_MOST_KEPT_SUMS = 3_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +43,33 @@ class Network:
     amplifiers_k_ohm: Complexes
     notes: tuple[str, ...]
 
-    def covariance(self, sky: Patch, positions_rad: Reals, feeds: slice) -> Complexes:
-        """Σ weight·g_p·g_q* over the nodes for the loads of some feeds, where the patterns are of `shapes`."""
-        if self.products is not None:
-            return shape_sums.covariance(sky, positions_rad, self.products, self.coefficients[feeds])
-        assert isinstance(self.shapes, WholePatterns)
-        chosen = range(len(self.feeds))[feeds]
-        return np.array(
-            [whole_sums.covariance(sky, positions_rad, self.shapes, self.coefficients, at) for at in chosen]
-        )
+
+@cached
+def covariance(network: Network, sky: SkyOnNodes, positions_rad: Reals, feed: int) -> Complexes:
+    """∫ T g_p·g_q* dΩ for the loads of one feed, where the patterns are of the network's `shapes`."""
+    if network.products is None:
+        assert isinstance(network.shapes, WholePatterns)
+        return whole_sums.covariance(sky.patch(), positions_rad, network.shapes, network.coefficients, feed)
+    if len(network.products.functions) * len(positions_rad) ** 2 > _MOST_KEPT_SUMS:
+        return np.asarray(_of_all_feeds(network, sky, positions_rad)[feed])
+    with progress.share(0, 0.8):
+        sums = _kept_sums(network, sky, positions_rad)
+    with progress.share(0.8, 1):
+        return shape_sums.combined(sums, network.products, network.coefficients[feed])
+
+
+@cached_briefly
+def _kept_sums(network: Network, sky: SkyOnNodes, positions_rad: Reals) -> Complexes:
+    """The other feed has the same ones."""
+    assert network.products is not None
+    return shape_sums.pair_sums(sky.patch(), positions_rad, network.products)
+
+
+@cached
+def _of_all_feeds(network: Network, sky: SkyOnNodes, positions_rad: Reals) -> Complexes:
+    """For a station whose sums are too large to keep."""
+    assert network.products is not None
+    return shape_sums.covariance(sky.patch(), positions_rad, network.products, network.coefficients)
 
 
 def loaded(ports: Ports, amplifier: Amplifier, cache_key: Any) -> Network:
@@ -61,15 +83,18 @@ def loaded(ports: Ports, amplifier: Amplifier, cache_key: Any) -> Network:
         coefficients = rows.astype(open_circuit.dtype, copy=False) @ open_circuit
         coefficients = coefficients.reshape(*rows.shape[:2], *ports.coefficients.shape[1:])
         terms = None if isinstance(ports.shapes, WholePatterns) else products(ports.shapes, strengths(coefficients))
+    own, spread = np.stack([transfer[feed, feed] for feed in each]), rows @ rows.conj().mT
+    # Q Z = Z_L (I − Q), so Q Z Qᴴ needs no further product.
+    impedance_ohm = amplifier.load_ohm * (own.conj().mT - spread)
     return Network(
         cache_key=cache_key,
         feeds=ports.feeds,
         shapes=ports.shapes,
         products=terms,
         coefficients=coefficients,
-        spread=rows @ rows.conj().mT,
-        resistance_ohm=rows @ ports.impedance_ohm.real @ rows.conj().mT,
-        amplifiers_k_ohm=np.stack([amplifier.covariance_k_ohm(transfer[feed], feed) for feed in each]),
+        spread=spread,
+        resistance_ohm=(impedance_ohm + impedance_ohm.conj().mT) / 2,
+        amplifiers_k_ohm=np.stack(list(map(amplifier.covariance_k_ohm, own, spread))),
         notes=ports.notes,
     )
 

@@ -18,12 +18,13 @@ from skycore.numerics.phasors import phasors
 from skycore.numerics.quadrature import Rule
 from skycore.numerics.thinning import AXIS_DEG, Patch
 from skycore.physics.front_end import FrontEnd, front_end
-from skycore.physics.integrand import beam_on_nodes
-from skycore.physics.network import Network, loaded, passive
+from skycore.physics.integrand import SkyOnNodes, beam_on_nodes
+from skycore.physics.network import Network, covariance, loaded, passive
 from skycore.physics.scene import power_pattern_m2
 from skycore.physics.tiles import TileBeam, as_one_antenna
 from skycore.protocols import Antenna
 from skycore.receivers.amplifier import Amplifier
+from skycore.skies.uniform import UniformSky
 from skycore.stations.station import Array, Station
 from skycore.support import progress
 from skycore.support.cache import cached, lazy
@@ -268,7 +269,6 @@ def _lost_share(station: Response) -> Complexes:
         shared = fringes.pair_sums_k(Patch(rule.alpha, rule.chi, in_alpha @ in_chi.T), level_rad)
         to_sky = station.radiation_efficiency * mixing[:, 0] @ shared @ mixing[:, 0].conj().T
     else:
-        sky = Patch(rule.alpha, rule.chi, np.outer(rule.alpha_weights, rule.chi_weights).astype(np.float32))
-        to_sky = network.covariance(sky, level_rad, slice(station.feed, station.feed + 1))[0]
-        to_sky = station.front.kelvin_per_m2 * to_sky
+        everywhere = SkyOnNodes(UniformSky(1), frequency_mhz, np.eye(3), rule)
+        to_sky = station.front.kelvin_per_m2 * covariance(network, everywhere, level_rad, station.feed)
     return passive(network.resistance_ohm[station.feed] / station.front.loaded_ohm - to_sky)

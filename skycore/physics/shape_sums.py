@@ -10,14 +10,17 @@ functions than there are pairs. So the sky is thinned once, and each function is
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from skycore.antennas.ports import Shapes
 from skycore.numerics import fringes, gridding, quadrature
 from skycore.numerics.phasors import phasors
 from skycore.numerics.thinning import AXIS_DEG, Patch, joined_directions, thinned
 from skycore.support import progress
+from skycore.support.cache import cached
 from skycore.support.constants import Complexes, Numbers, Reals
 
 _GRIDS = (32, 48, 72, 108, 160, 240)
@@ -28,7 +31,10 @@ _MOST_LAYERS = 24
 _MOST_NODES = 2_000_000
 _SETS = 24
 _FEW_BASELINES = 120
-_BLOCK_VALUES = 500_000
+_FACET_RAD = 220
+_MOST_FACETED_BASELINES = 10_000
+_NODES_AT_ONCE = 16_000
+_BLOCK_VALUES = 100_000
 
 
 @dataclass(frozen=True)
@@ -38,14 +44,21 @@ class Products:
     mixture: Complexes
     functions: Reals
 
+    @property
+    def sizes(self) -> Reals:
+        """Of each function, as a share of the largest. An error in its sums counts for so much."""
+        norms = np.linalg.norm(self.functions, axis=(1, 2))
+        return np.asarray(norms / norms.max())
+
     def interpolations(self, patch: Patch) -> tuple[Reals, Reals]:
         count = self.functions.shape[1]
-        to_series = quadrature.to_chebyshev_series(count)
-        in_alpha, in_chi = (
-            (np.cos(np.arccos(2 / np.pi * angles - 1)[:, None] * np.arange(count)) @ to_series).astype(np.float32)
-            for angles in (patch.alpha, patch.chi)
-        )
-        return in_alpha, in_chi
+        return _interpolation(count, patch.alpha), _interpolation(count, patch.chi)
+
+
+@cached
+def _interpolation(count: int, angles: Reals) -> Reals:
+    polynomials = np.cos(np.arccos(2 / np.pi * angles - 1)[:, None] * np.arange(count))
+    return np.asarray(polynomials @ quadrature.to_chebyshev_series(count), np.float32)
 
 
 def products(shapes: Shapes, strengths: Reals, axis_deg: float = AXIS_DEG) -> Products:
@@ -75,33 +88,42 @@ def products(shapes: Shapes, strengths: Reals, axis_deg: float = AXIS_DEG) -> Pr
 def covariance(sky: Patch, positions_rad: Reals, terms: Products, coefficients: Complexes) -> Complexes:
     """Σ weight·g_p·g_q* over the nodes, for coefficients (..., port, shape, antenna)."""
     with progress.share(0, 0.8):
-        sums = _pair_sums(sky, positions_rad - np.median(positions_rad, axis=0), terms)
-    count, shapes = len(positions_rad), len(terms.mixture)
+        sums = pair_sums(sky, positions_rad, terms)
+    with progress.share(0.8, 1):
+        return combined(sums, terms, coefficients)
+
+
+def combined(sums: Complexes, terms: Products, coefficients: Complexes) -> Complexes:
+    """c K cᴴ, from the `pair_sums`."""
+    count, shapes = sums.shape[1], len(terms.mixture)
     rows = coefficients.astype(np.complex64, copy=False).reshape(-1, shapes * count)
-    mixture, halves = terms.mixture.astype(np.complex64), np.empty_like(rows)
     # K is Hermitian, so only its blocks on and below the diagonal are made and multiplied out.
+    columns, below = np.triu_indices(shapes)
+    mixture = terms.mixture[below, columns] * np.where(below == columns, 0.5, 1)[:, None]
+    blocks, halves = mixture.astype(np.complex64) @ sums.reshape(len(sums), -1), np.empty_like(rows)
     for shape in range(shapes):
-        progress.report(0.8 + 0.2 * shape / shapes)
-        blocks = (mixture[shape:, shape] @ sums.reshape(len(sums), -1)).reshape(-1, count)
-        blocks[:count] /= 2
-        halves[:, shape * count : (shape + 1) * count] = rows[:, shape * count :] @ blocks
+        progress.report(shape / shapes)
+        column = blocks[slice(*np.searchsorted(columns, [shape, shape + 1]))].reshape(-1, count)
+        halves[:, shape * count : (shape + 1) * count] = rows[:, shape * count :] @ column
     grouped = (*coefficients.shape[:-2], -1)
     half = (halves.reshape(grouped) @ rows.conj().reshape(grouped).mT).astype(complex)
     return np.asarray(half + half.conj().mT)
 
 
-def _pair_sums(sky: Patch, centred_rad: Reals, terms: Products) -> Complexes:
+def pair_sums(sky: Patch, positions_rad: Reals, terms: Products) -> Complexes:
     """Σ weight·function·exp(+j (p_m − p_n)·r̂), as (function, m, n)."""
-    count = len(centred_rad)
+    centred_rad, count = positions_rad - np.median(positions_rad, axis=0), len(positions_rad)
     far = fringes.outriggers(sky, centred_rad)
     core = np.setdiff1d(np.arange(count), far)
-    sums = np.empty((len(terms.functions), count, count), np.complex64)
+    sums = np.empty((len(terms.functions), count * count), np.complex64)
 
     def fill(first: Numbers, second: Numbers, values: Complexes) -> None:
-        sums[:, first, second], sums[:, second, first] = values, values.conj()
+        above, below = first * count + second, second * count + first
+        for row, each in zip(sums, values, strict=True):
+            row[above], row[below] = each, each.conj()
 
     patches = _thinned(sky, centred_rad[core], terms)
-    fill(np.arange(count), np.arange(count), _summed_directly(patches, np.zeros((1, 3)), terms))
+    fill(np.arange(count), np.arange(count), _totals(patches, terms)[:, None])
     first, second = (core[part] for part in np.triu_indices(core.size, 1))
     with progress.share(0, 0.8 if far.size else 1):
         fill(first, second, _baseline_sums(patches, centred_rad[first] - centred_rad[second], terms))
@@ -113,7 +135,7 @@ def _pair_sums(sky: Patch, centred_rad: Reals, terms: Products) -> Complexes:
         if place:
             between_rad = centred_rad[m] - centred_rad[far[:place]]
             fill(np.full(place, m), far[:place], _summed_directly([sky], between_rad, terms))
-    return sums
+    return sums.reshape(-1, count, count)
 
 
 def _thinned(sky: Patch, centred_rad: Reals, terms: Products, plus_rad: Reals | None = None) -> list[Patch]:
@@ -123,53 +145,97 @@ def _thinned(sky: Patch, centred_rad: Reals, terms: Products, plus_rad: Reals | 
 
 
 def _baseline_sums(patches: list[Patch], baselines_rad: Reals, terms: Products) -> Complexes:
+    """By one transform for a compact station, one for each facet of the sky for a sparse one, or else finufft's."""
+    frame = fringes.principal_axes(baselines_rad)
+    turned = frame @ baselines_rad.T
+    reach_rad, nodes = abs(turned).max(axis=1, initial=0), sum(patch.weights_k.size for patch in patches)
+    layers = gridding.layer_count(reach_rad[2] * (1 + np.hypot(*frame[2, :2])) / 2)
+    is_compact = reach_rad.max() < _COMPACT_RAD and layers <= _MOST_LAYERS and nodes <= _MOST_NODES
     if len(baselines_rad) <= _FEW_BASELINES:
         return _summed_directly(patches, baselines_rad, terms)
-    frame = fringes.principal_axes(baselines_rad)
-    turned = (frame @ baselines_rad.T).astype(np.float32)
-    reach_rad, nodes = abs(turned).max(axis=1), sum(patch.weights_k.size for patch in patches)
-    layers = gridding.layer_count(reach_rad[2] * (1 + np.hypot(*frame[2, :2])) / 2)
-    flat = reach_rad.max() < _COMPACT_RAD and layers <= _MOST_LAYERS and nodes <= _MOST_NODES
-    directions = joined_directions(patches, frame, np.float32) if flat else None
-    sums, size = np.zeros((len(terms.functions), len(baselines_rad)), np.complex64), max(_SETS // layers, 1)
-    maps = [terms.interpolations(patch) for patch in patches]
+    sums = np.zeros((len(terms.functions), len(baselines_rad)), np.complex64)
 
-    def add(start: int) -> None:
-        group = slice(start, start + (size if flat else 1))
-        weighted = [
-            in_alpha @ terms.functions[group] @ in_chi.T * patch.weights_k
-            for patch, (in_alpha, in_chi) in zip(patches, maps, strict=True)
-        ]
-        if directions is not None:
-            weights = np.concatenate([each.reshape(len(each), -1) for each in weighted], axis=1)
-            sums[group] = gridding.flat_sums(directions, weights, turned)
-            return
-        for patch, each in zip(patches, weighted, strict=True):
-            sums[start] += fringes.baseline_sums_k(patch._replace(weights_k=each[0]), baselines_rad)
+    def add_flat(group: list[Patch]) -> None:
+        sums[:] += _flat_sums(group, frame, turned, terms)
 
-    progress.each(range(0, len(sums), size if flat else 1), add)
+    def add_function(index: int) -> None:
+        for patch in patches:
+            weighted = patch._replace(weights_k=_weighted(patch, terms, [index])[0])
+            sums[index] += fringes.baseline_sums_k(weighted, baselines_rad)
+
+    if is_compact:
+        add_flat(patches)
+    elif len(baselines_rad) <= _MOST_FACETED_BASELINES:
+        side = _FACET_RAD / max(reach_rad[0], 10 * reach_rad[2])
+        progress.each([[facet] for patch in patches for facet in _facets(patch, side)], add_flat)
+    else:
+        progress.each(range(len(sums)), add_function)
     return sums
 
 
+def _facets(patch: Patch, side: float) -> Iterator[Patch]:
+    """Pieces that are about so many radians across."""
+    for rows in _runs(patch.alpha, side):
+        for columns in _runs(patch.chi, side / np.sin(patch.alpha[rows]).max()):
+            yield patch.part(rows, columns)
+
+
+def _runs(angles: Reals, span: float) -> list[slice]:
+    steps = np.floor(abs(angles - angles[0]) * (np.ceil(np.ptp(angles) / span) / (np.ptp(angles) + 1e-9)))
+    return [slice(*ends) for ends in pairwise([0, *(np.flatnonzero(np.diff(steps)) + 1), angles.size])]
+
+
+def _flat_sums(patches: list[Patch], frame: Reals, turned: Reals, terms: Products) -> Complexes:
+    """About the middle of these nodes, where the phases are small. The weaker a function, the fewer its layers."""
+    directions = joined_directions(patches, frame, np.float64)
+    middle = (directions.min(axis=1) + directions.max(axis=1)) / 2
+    directions, baselines_rad = (directions - middle[:, None]).astype(np.float32), turned.astype(np.float32)
+    rise_rad = float(abs(turned[2]).max() * directions[2].max())
+    layers = np.array([gridding.layer_count(rise_rad, gridding.LAYER_TOLERANCE / size) for size in terms.sizes])
+    sums = np.empty((len(layers), turned.shape[1]), np.complex64)
+    for count in np.unique(layers).tolist():
+        alike = np.flatnonzero(layers == count)
+        for chosen in np.array_split(alike, min(1 + (alike.size * count - 1) // _SETS, alike.size)):
+            progress.report(0)
+            weights = np.hstack([_weighted(patch, terms, chosen).reshape(chosen.size, -1) for patch in patches])
+            sums[chosen] = gridding.flat_sums(directions, weights, baselines_rad, layers=count)
+    sums *= phasors(middle @ turned)
+    return sums
+
+
+def _weighted(patch: Patch, terms: Products, chosen: ArrayLike) -> Numbers:
+    """The patch's weights times each of the chosen functions."""
+    in_alpha, in_chi = terms.interpolations(patch)
+    functions = in_alpha @ terms.functions[np.asarray(chosen)] @ in_chi.T
+    return np.asarray(
+        functions * patch.weights_k.astype(np.complex64 if np.iscomplexobj(patch.weights_k) else np.float32)
+    )
+
+
 def _summed_directly(patches: list[Patch], baselines_rad: Reals, terms: Products) -> Complexes:
-    """Each baseline's fringe on the sky is carried onto the functions' own coarse grid, and summed there."""
-    count = terms.functions.shape[1]
-    coarse = np.zeros((count, count, len(baselines_rad)), np.complex64)
-    for whole in patches:
-        rows = max(_BLOCK_VALUES // whole.chi.size, 1)
-        for patch in (whole.part(slice(start, start + rows)) for start in range(0, whole.alpha.size, rows)):
-            in_alpha, in_chi = terms.interpolations(patch)
-            directions = patch.directions(np.eye(3), np.float32).T
-            for block in _blocks(len(baselines_rad), len(directions)):
-                fringed = phasors(directions @ baselines_rad[block].T.astype(np.float32))
-                fringed *= patch.weights_k.reshape(-1, 1)
-                # The interpolations are real, so they act on real and imaginary parts side by side.
-                over_chi = in_chi.T @ fringed.view(np.float32).reshape(*patch.weights_k.shape, -1)
-                coarse[..., block] += np.tensordot(in_alpha, over_chi, (0, 0)).view(np.complex64)
-    return np.asarray(terms.functions.reshape(-1, count**2) @ coarse.reshape(count**2, -1))
+    sums, turned = (
+        np.zeros((len(terms.functions), len(baselines_rad)), np.complex64),
+        baselines_rad.T.astype(np.float32),
+    )
+    size = max(_BLOCK_VALUES // max(len(baselines_rad), 1), 256)
+    for patch in (part for whole in patches for part in _by_rows(whole)):
+        progress.report(0)
+        weights = _weighted(patch, terms, range(len(sums))).reshape(len(sums), -1)
+        directions = patch.directions(np.eye(3), np.float32).T
+        for start in range(0, len(directions), size):
+            fringed = phasors(directions[start : start + size] @ turned)
+            # Real weights act on the real and imaginary parts side by side.
+            sums += (weights[:, start : start + size] @ fringed.view(weights.dtype)).view(np.complex64)
+    return sums
 
 
-def _blocks(count: int, values_each: int) -> Iterator[slice]:
-    size = max(_BLOCK_VALUES // values_each, 1)
-    for start in range(0, count, size):
-        yield slice(start, start + size)
+def _totals(patches: list[Patch], terms: Products) -> Reals:
+    """With no fringe, the sky is carried onto the functions' own coarse grid, and summed there."""
+    maps = zip(patches, map(terms.interpolations, patches), strict=True)
+    coarse = np.sum([in_alpha.T @ patch.weights_k @ in_chi for patch, (in_alpha, in_chi) in maps], axis=0, dtype=float)
+    return np.asarray(np.tensordot(terms.functions, coarse))
+
+
+def _by_rows(patch: Patch) -> Iterator[Patch]:
+    rows = max(_NODES_AT_ONCE // patch.chi.size, 1)
+    return (patch.part(slice(start, start + rows)) for start in range(0, patch.alpha.size, rows))

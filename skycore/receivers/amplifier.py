@@ -36,16 +36,16 @@ class Amplifier:
     load_ohm: complex
     noise: float | NoiseSources
 
-    def covariance_k_ohm(self, transfer: Complexes, ports: slice) -> Complexes:
-        """The noise at the loads of some ports over 4k, given those ports' rows of Q = Z_L (Z + Z_L)⁻¹."""
+    def covariance_k_ohm(self, own: Complexes, spread: Complexes) -> Complexes:
+        """The noise at the loads of some ports over 4k, from their blocks of Q = Z_L (Z + Z_L)⁻¹ and of Q·Qᴴ."""
+        load_ohm, unit = self.load_ohm, np.eye(len(own))
         if not isinstance(self.noise, NoiseSources):
-            return np.eye(len(transfer)) * complex(self.noise * abs(self.load_ohm) ** 2 / (4 * self.load_ohm.real))
+            return unit * complex(self.noise * abs(load_ohm) ** 2 / (4 * load_ohm.real))
         # The loads see Q (e + Z i), and Q Z = Z_L (I − Q).
-        from_current = self.load_ohm * (np.eye(transfer.shape[1])[ports] - transfer)
-        shared = self.noise.shared_k * transfer @ from_current.conj().T
+        shared = self.noise.shared_k * np.conj(load_ohm) * (own - spread)
         return np.asarray(
-            self.noise.voltage_k_ohm * transfer @ transfer.conj().T
-            + self.noise.current_k_per_ohm * from_current @ from_current.conj().T
+            self.noise.voltage_k_ohm * spread
+            + self.noise.current_k_per_ohm * abs(load_ohm) ** 2 * (unit - own - own.conj().T + spread)
             + shared
             + shared.conj().T
         )

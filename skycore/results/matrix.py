@@ -11,8 +11,8 @@ from skycore.layouts.layout import Layout
 from skycore.numerics import fringes, pairs
 from skycore.numerics.quadrature import Rule
 from skycore.numerics.thinning import AXIS_DEG, Patch
-from skycore.physics.integrand import Integrand, band_limit, integrand, sky_on_nodes_k, sources_k_per_m2
-from skycore.physics.network import Network
+from skycore.physics.integrand import Integrand, SkyOnNodes, band_limit, integrand, sources_k_per_m2
+from skycore.physics.network import covariance
 from skycore.physics.response import Response, response
 from skycore.physics.scene import Scene
 from skycore.protocols import Antenna, Sky
@@ -168,10 +168,8 @@ def _with_embedded_patterns_k(scene: Scene, hardware: Response) -> tuple[Complex
     terms = integrand(scene, rule)
     own_k = float(terms.summed_over_chi_k().sum(dtype=float) + terms.sources_k.sum())
     _check_bright(own_k)
-    sky = scene.sky, scene.frequency_mhz, scene.rotation, rule
-    # Where antennas carry the same few shapes, both polarisations cost little more than one.
-    first, count = (hardware.feed, 1) if hardware.has_whole_patterns else (0, len(hardware.network.feeds))
-    diffuse_k_m2 = _embedded_k_m2(*sky, hardware.positions_rad, hardware.network, first, count)[hardware.feed - first]
+    sky = SkyOnNodes(scene.sky, scene.frequency_mhz, scene.rotation, rule)
+    diffuse_k_m2 = covariance(hardware.network, sky, hardware.positions_rad, hardware.feed)
     return hardware.front.kelvin_per_m2 * diffuse_k_m2 + _sources_k(scene, hardware), own_k
 
 
@@ -192,22 +190,6 @@ def _shared_pattern_k(scene: Scene, positions_m: Reals, width_m: float) -> Compl
     pairs.mirror(matrix_k)
     _check_bright(matrix_k[0, 0].real)
     return matrix_k
-
-
-@cached
-def _embedded_k_m2(
-    sky: Sky,
-    frequency_mhz: float,
-    rotation: Reals,
-    rule: Rule,
-    positions_rad: Reals,
-    network: Network,
-    first: int,
-    count: int,
-) -> Complexes:
-    """∫ T g·g* dΩ over the diffuse sky. For `count` of the network's feeds, from the `first`."""
-    nodes = Patch(rule.alpha, rule.chi, sky_on_nodes_k(sky, frequency_mhz, rotation, rule))
-    return network.covariance(nodes, positions_rad, slice(first, first + count))
 
 
 def _sources_k(scene: Scene, hardware: Response) -> Complexes:

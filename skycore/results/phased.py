@@ -206,7 +206,8 @@ def _diffuse_k(
         block = rings.nodes(count, rows.start, rows.stop, feeds[0].station.lat_deg)
         if block.places.size == 0:
             return
-        patterns = [_Pattern(feed, block.directions) for feed in feeds]
+        first = _Pattern(feeds[0], block.directions)
+        patterns = [first, *(_Pattern(feed, block.directions, first) for feed in feeds[1:])]
         if chosen.start == 0:
             lone_k[:] += [rings.correlated_k(sky_k, block, pattern.lone_m2, lst_hours) for pattern in patterns]
         areas_m2 = _areas_m2(
@@ -233,11 +234,14 @@ def _diffuse_k(
 class _Pattern:
     """One polarisation on some nodes. `fields` is None if all antennas share the lone one's pattern."""
 
-    def __init__(self, feed: Response, directions: Reals) -> None:
-        self.lone_m2 = feed.lone_area_m2(directions).astype(np.float32)
-        shared = feed.network is None or feed.network.shapes is None
-        self.fields = None if shared else feed.shape_fields(directions).astype(np.complex64)
-        self.coupled = feed.coupled
+    def __init__(self, feed: Response, directions: Reals, other: "_Pattern | None" = None) -> None:
+        """The `other` polarisation on these nodes lends its fields, if both are of one network."""
+        self.feed, self.lone_m2 = feed, feed.lone_area_m2(directions).astype(np.float32)
+        self.fields: Complexes | None = None
+        if other is not None and other.fields is not None and other.feed.network is feed.network:
+            self.fields = other.fields * np.float32((feed.front.area_per_m2 / other.feed.front.area_per_m2) ** 0.5)
+        elif feed.network is not None and feed.network.shapes is not None:
+            self.fields = feed.shape_fields(directions).astype(np.complex64)
 
     def area_m2(self, factors: Complexes, nodes: slice = _ALL) -> Reals:
         """From the shapes' array factors as (shape, beam, node), which may be the same on all nodes."""
@@ -268,7 +272,7 @@ def _areas_m2(
         progress.report(start / directions.shape[1])
         fringes = phasors(positions_rad @ directions[:, nodes])
         for index, pattern in enumerate(patterns):
-            if index == 0 or pattern.coupled:  # uncoupled, X and Y have the same array factor
+            if index == 0 or pattern.feed.coupled:  # uncoupled, X and Y have the same array factor
                 factors = (rows[index] @ fringes).reshape(shapes, beams, -1)
             areas_m2[index, :, nodes] = pattern.area_m2(factors, nodes)
     for antenna in np.flatnonzero(apart):

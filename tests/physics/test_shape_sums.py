@@ -21,7 +21,14 @@ class Elements:
 
 @pytest.mark.parametrize(
     ("count", "spread_rad", "outriggers"),
-    [(1, (0, 0, 0), 0), (5, (20, 20, 1), 0), (20, (15, 15, 0), 0), (34, (8, 8, 0.5), 2), (17, (20, 20, 20), 0)],
+    [
+        (1, (0, 0, 0), 0),
+        (5, (20, 20, 1), 0),
+        (20, (15, 15, 0), 0),
+        (34, (8, 8, 0.5), 2),
+        (17, (20, 20, 20), 0),
+        (18, (400, 300, 2), 0),
+    ],
 )
 def test_the_sums_are_those_of_each_ports_own_pattern(count, spread_rad, outriggers):
     random = np.random.default_rng(count)

@@ -13,19 +13,17 @@ from numpy.polynomial.chebyshev import chebpts1, chebvander
 from skycore.antennas.wires import moments
 from skycore.antennas.wires.currents import Lumps
 from skycore.antennas.wires.element import Element
+from skycore.antennas.wires.skeleton import FAR_RADII, centred, reach_of_m, skeleton
 from skycore.antennas.wires.structure import gaps_m, turned
 from skycore.numerics.phasors import phasors
 from skycore.support import progress
-from skycore.support.cache import cached
-from skycore.support.constants import Complexes, Numbers, Reals, wavenumber_per_m
+from skycore.support.constants import Complexes, Numbers, Reals
 from skycore.support.errors import InputError
 
 CLOSEST_SHARE = 0.004  # of an antenna's width: wires any nearer touch
 MAX_TERMS = 4e9
-_FAR_RADII = 3.2
 _RING_RATIO = 4
 _BLOCK_VALUES = 60_000
-_SKELETON_TOLERANCE = 1e-5
 _TINY_RAD = 0.05
 
 
@@ -65,14 +63,14 @@ class Neighbours:
     def impedances_ohm(self, offsets_m: Reals) -> Complexes:
         """(offset, shape of the first, shape of the second)."""
         element, between_m = self.element, self._between_centres_m(offsets_m)
-        apart_m, start_m = np.hypot(*between_m.T), _FAR_RADII * _reach_m(element)
+        apart_m, start_m = np.hypot(*between_m.T), FAR_RADII * reach_of_m(element)
         rings = np.floor(np.log(np.maximum(apart_m / start_m, 0.5)) / np.log(_RING_RATIO))
         blocks_ohm = np.empty((len(offsets_m), element.shape_count, element.shape_count), np.complex64)
 
         def fill(ring: float) -> None:
             chosen = rings == ring
             if ring < 0:
-                blocks_ohm[chosen] = self._summed_ohm(_centred(element), between_m[chosen])
+                blocks_ohm[chosen] = self._summed_ohm(centred(element), between_m[chosen])
             else:
                 blocks_ohm[chosen] = self._ring_ohm(between_m[chosen], apart_m[chosen])
 
@@ -89,7 +87,7 @@ class Neighbours:
 
     def _ring_ohm(self, offsets_m: Reals, apart_m: Reals) -> Complexes:
         """By a Chebyshev series in 1/ρ and a Fourier series in the bearing, if that is less work."""
-        structure, beta, lumps = self.element.structure, self._medium.beta, _skeleton(self.element)
+        structure, beta, lumps = self.element.structure, self._medium.beta, skeleton(self.element)
         inner_m, outer_m, width_m = apart_m.min(), apart_m.max() * 1.001, 2 * structure.radius_m
         sagging_rad = beta * (np.hypot(inner_m, np.hypot(width_m, structure.depth_m)) - inner_m)
         steps = 8 + int(0.6 * sagging_rad) + 6 * (self._medium.remainder is not None)
@@ -97,14 +95,14 @@ class Neighbours:
         if steps * (2 * harmonics + 1) >= len(offsets_m):
             return self._summed_ohm(lumps, offsets_m)
         middle, half = (1 / inner_m + 1 / outer_m) / 2, (1 / inner_m - 1 / outer_m) / 2
-        radii_m, angles = 1 / (middle + half * chebpts1(steps)), np.linspace(0, 2 * np.pi, 2 * harmonics + 2)[:-1]
+        radii_m, angles = 1 / (middle + half * chebpts1(steps)), np.linspace(0, 2 * np.pi, 2 * harmonics + 3)[:-1]
         nodes_m = radii_m[:, None, None] * np.stack([np.cos(angles), np.sin(angles)], axis=1)
         with progress.share(0, 0.7):
             table = self._summed_ohm(lumps, nodes_m.reshape(-1, 2)).reshape(steps, angles.size, -1)
         table = table * (radii_m * np.exp(1j * beta * radii_m))[:, None, None]
         series = np.tensordot(np.linalg.inv(chebvander(chebpts1(steps), steps - 1)), table, 1)
-        series = np.linalg.inv(_fourier(angles, harmonics)) @ series
-        flat = series.reshape(steps * angles.size, -1).astype(np.complex64).view(np.float32)
+        series = np.linalg.pinv(_fourier(angles, harmonics)) @ series
+        flat = series.reshape(-1, series.shape[-1]).astype(np.complex64).view(np.float32)
 
         blocks_ohm, size = np.empty((len(offsets_m), series.shape[-1]), np.complex64), 4096
         for start in range(0, len(offsets_m), size):
@@ -119,7 +117,11 @@ class Neighbours:
         return blocks_ohm.reshape(-1, self.element.shape_count, self.element.shape_count)
 
     def _summed_ohm(self, lumps: Lumps, offsets_m: Reals) -> Complexes:
-        distinct_m, which = np.unique(offsets_m.round(9), axis=0, return_inverse=True)
+        # Two that are turned alike only change places when the offset is reversed.
+        offsets_m = offsets_m.round(9)
+        is_reversed = (offsets_m[:, 0] < 0) & (self.bearings_deg[0] == self.bearings_deg[1])
+        offsets_m[is_reversed] *= -1
+        distinct_m, which = np.unique(offsets_m, axis=0, return_inverse=True)
         first, second = (lumps.turned(each) for each in self.bearings_deg)
         count, shapes = lumps.charges.shape
         if len(distinct_m) * count**2 > MAX_TERMS:
@@ -131,14 +133,16 @@ class Neighbours:
         blocks_ohm = np.zeros((len(distinct_m), shapes, shapes), complex)
         size, rows = max(_BLOCK_VALUES // count**2, 1), max(_BLOCK_VALUES // count, 1)
         # Single precision cannot follow the near cancellation of a tiny antenna's charges.
-        single = self._medium.beta * _reach_m(self.element) > _TINY_RAD
+        single = self._medium.beta * reach_of_m(self.element) > _TINY_RAD
         for start in range(0, len(distinct_m), size):
             for row in range(0, count, rows):
                 progress.report((start + row / count) / len(distinct_m))
                 part = first.part(slice(row, row + rows))
                 block_m = distinct_m[start : start + size]
                 blocks_ohm[start : start + size] += _reactions_ohm(part, second, block_m, self._medium, single=single)
-        return np.asarray(blocks_ohm[which.ravel()])
+        found_ohm: Complexes = blocks_ohm[which.ravel()]
+        found_ohm[is_reversed] = found_ohm[is_reversed].mT
+        return found_ohm
 
 
 def _fourier(angles: Reals, harmonics: int) -> Reals:
@@ -178,43 +182,3 @@ def _reactions_ohm(first: Lumps, second: Lumps, offsets_m: Reals, around: moment
 def _four_vectors(lumps: Lumps, beta: float) -> Complexes:
     """(point, 4, shape). The product of two is that of their currents less that of their charges."""
     return np.concatenate([lumps.moments_m.mT, 1j / beta * lumps.charges[:, None]], axis=1)
-
-
-def _reach_m(element: Element) -> float:
-    """The antenna's radius, or for a slender upright one a share of its height."""
-    return max(element.structure.radius_m, float(np.ptp(element.structure.ends_m[..., 2])) / 4)
-
-
-def _centred(element: Element) -> Lumps:
-    lumps = element.lumps
-    return Lumps(lumps.points_m - element.structure.centre_m, lumps.moments_m, lumps.charges)
-
-
-@cached
-def _skeleton(element: Element) -> Lumps:
-    """The few points that give the same field as all of them, wherever a far neighbour or its image may be."""
-    from scipy.linalg import qr, solve_triangular
-    from scipy.spatial.distance import cdist
-
-    lumps, reach_m, beta = _centred(element), _reach_m(element), wavenumber_per_m(element.frequency_mhz)
-    low_m, high_m = lumps.points_m[:, 2].min() - reach_m / 2, lumps.points_m[:, 2].max() + reach_m / 2
-    count = int(min(60 + 12 * beta * reach_m + 2 * (beta * reach_m) ** 2, 400))
-    # A spiral round each of several cylinders.
-    turns = np.arange(4 * count)
-    radii_m = (_FAR_RADII - 1) * reach_m * np.array([1, 1, 1.7, 5])[turns % 4]
-    angles, heights_m = turns * np.pi * (3 - np.sqrt(5)), np.linspace(low_m, high_m, turns.size)
-    probes_m = np.stack([radii_m * np.cos(angles), radii_m * np.sin(angles), heights_m], axis=1)
-    if element.structure.ground is not None:
-        images_m = probes_m[::3] * [1, 1, -1]
-        probes_m = np.concatenate([probes_m, images_m, images_m[::2] * [4, 4, 1]])
-    distance_m = cdist(probes_m, lumps.points_m)
-    fields = np.exp(-1j * beta * distance_m) * (distance_m.min(axis=1, keepdims=True) / distance_m)
-    progress.report(0)
-    triangle, order = qr(fields, mode="r", pivoting=True, check_finite=False)
-    sizes = abs(triangle.diagonal())
-    rank = int((sizes > _SKELETON_TOLERANCE * min(1, beta * reach_m) ** 2 * sizes[0]).sum())
-    if rank > len(probes_m) // 2:
-        return lumps
-    spread = solve_triangular(triangle[:rank, :rank], triangle[:rank])
-    moments_m = np.tensordot(spread, lumps.moments_m[order], 1)
-    return Lumps(lumps.points_m[order[:rank]], moments_m, spread @ lumps.charges[order])

@@ -7,10 +7,13 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from skycore.antennas.wires.element import Element
+from skycore.antennas.wires.skeleton import radiating
 from skycore.numerics.geometry import horizontal
 from skycore.protocols import Antenna
 from skycore.support.cache import cached
 from skycore.support.constants import Complexes, Reals, wavenumber_per_m
+
+_MANY_DIRECTIONS = 4000
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,8 @@ class Shapes:
     def lengths_m(self, directions: Reals) -> Complexes:
         """Effective lengths toward (3, ...) directions, as (shape, θ or φ, ...)."""
         element, taken = self.element, len(self.stand_ins)
-        own = element.lumps.mixed(np.eye(element.shape_count)[:, taken:]).turned(self.azimuth_deg)
+        lumps = radiating(element) if directions[0].size > _MANY_DIRECTIONS else element.lumps
+        own = lumps.mixed(np.eye(element.shape_count)[:, taken:]).turned(self.azimuth_deg)
         lengths_m = own.lengths_m(directions, element.frequency_mhz, element.structure.ground)
         return np.array([*(each.lengths_m(directions, element.frequency_mhz) for each in self.stand_ins), *lengths_m])
 
