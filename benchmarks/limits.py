@@ -14,7 +14,10 @@ from pathlib import Path
 import healpy
 import numpy as np
 
+import skycore
 from benchmarks import report
+from benchmarks.embedded import STATION
+from tests.antennas.solved_elsewhere import exported, zipped
 
 _CAP_GB, _CAP_S = 6, 600
 # The child tells its own peak, since the system's account of it starts from this process's.
@@ -45,6 +48,26 @@ def _write_inputs(folder):
     for name, radius_m in (("fits", 3940), ("over", 4100)):
         positions_m = np.column_stack([radius_m * disc.real, radius_m * disc.imag, np.sin(index)])
         np.savetxt(folder / f"{name}.csv", positions_m, delimiter=",", header="east,north,up", comments="")
+    _write_decks(folder)
+    _write_patterns(folder)
+
+
+def _write_decks(folder):
+    """A dipole over a screen of 39 wires, on soil."""
+    screen = ["GW 2 100 -1.9 -2 .3 -1.9 2 .3 .001", "GM 1 38 0 0 0 .1 0 0 0"]
+    for total in (4000, 4001):
+        dipole = f"GW 1 {total - 3900} 0 -1 1.5 0 1 1.5 .001"
+        cards = ["CE", *screen, dipole, "GE 0", "GN 2 0 0 0 13 .005", "EX 0 1 50 0 1", "EN"]
+        (folder / f"{total}.nec").write_text("\n".join(cards))
+
+
+def _write_patterns(folder):
+    coupled = skycore.Scenario(**STATION, antenna="wire", wire_length_m=1.9, coupling=True)
+    impedances, texts = exported(coupled, step_deg=1)
+    (folder / impedances.name).write_bytes(impedances.read())
+    (folder / "fits.zip").write_bytes(zipped(texts).read())
+    finer = "0 90 92\n0 360 362\nFrequencies 1\nFrequency 75e6\n" + "1 0 0 0\n" * 92 * 362
+    (folder / "over.zip").write_bytes(zipped([finer] * len(texts)).read())
 
 
 def run():
@@ -64,6 +87,14 @@ def run():
                 "sefd --layout sunflower --antenna-count 4096 --coupling --spacing ",
                 "95",
                 "100",
+            ),
+            ("A deck of 4,000 segments", f"curve --antenna {name}/", "4000.nec", "4001.nec"),
+            (
+                "512 embedded patterns on a 1° grid",
+                "sefd --layout random --antenna-count 256 --diameter 100 --frequency 75 "
+                f"--impedance-file {name}/station.s512p --embedded-patterns {name}/",
+                "fits.zip",
+                "over.zip",
             ),
         ):
             (code, time_s, peak_mb), (refusal, refusal_s, _) = _run(command + below), _run(command + above)
