@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skycore.antennas.wires.structure import Structure, turned
+from skycore.antennas.wires.circuit import Line, Network
+from skycore.antennas.wires.structure import Structure, groups, turned
 from skycore.plots.dispatch import plot
 from skycore.plots.drawing import guides
-from skycore.plots.drawing.colours import BLUE, GREY, ORANGE, PIN_COLOURS
+from skycore.plots.drawing.colours import BLUE, GREY, ORANGE, PIN_COLOURS, SERIES_COLOURS
 from skycore.plots.drawing.elements import Dash, Plot, chart, dimension, dots, line, styled
 from skycore.plots.drawing.scales import round_up
 from skycore.results.wires import Wires
@@ -18,6 +19,7 @@ from skycore.support.errors import InputError
 
 _AXES = ("East", "North", "Up")
 _FEED_COLOURS = {"X": BLUE, "Y": ORANGE}
+_LINKS = {"Line": (Line, SERIES_COLOURS[2]), "Network": (Network, SERIES_COLOURS[3])}
 
 
 def wire_plots(structure: Structure, azimuth_deg: float, written: Structure | None = None) -> dict[str, Plot]:
@@ -53,12 +55,29 @@ def _drawing(title: str, structure: Structure, ends_m: Reals, cube: tuple[Reals,
         left &= ~own
     if left.any():
         layers.append(line(x, y, *_strokes(ends_m[left][..., axes]), "Not fed", GREY))
+    for name, links_m in _links_m(structure, ends_m).items():
+        layers.append(line(x, y, *_strokes(links_m[..., axes]), name, _LINKS[name][1], "dashed"))
     feeds_m = ends_m[list(structure.feeds)].mean(axis=1)[:, axes]
     feeds = dots(
         x, y, feeds_m[:, 0], feeds_m[:, 1], "Feed", GREY, [f"{name} feed" for name in _FEED_COLOURS][: len(feeds_m)]
     )
     floor = guides.level(x, y, 0 if has_floor else None, "Ground") if axes[1] == 2 else ()
     return chart(title, *layers, styled(feeds, size=8, fill_alpha=1), floor, square=True)
+
+
+def _links_m(structure: Structure, ends_m: Reals) -> dict[str, Reals]:
+    """The ends of each kind that it has. An end on a far stub is put amid the segments that its circuit joins."""
+    circuit = structure.circuit
+    parts = [part for part in circuit.parts if isinstance(part, Line | Network)]
+    if not parts:
+        return {}
+    pairs, taps_m = np.array([part.terminals for part in parts]), ends_m[list(circuit.taps)].mean(axis=1)
+    tapped, loose = np.split(groups(pairs, len(taps_m) + circuit.loose), [len(taps_m)])
+    amid_m = [taps_m[tapped == each].mean(axis=0) if each in tapped else np.full(3, np.nan) for each in loose]
+    links_m = np.vstack([taps_m, *amid_m])[pairs]
+    seen = np.ptp(links_m, axis=1).max(axis=1) > 0
+    chosen = {name: seen & [isinstance(part, kind) for part in parts] for name, (kind, _) in _LINKS.items()}
+    return {name: links_m[its] for name, its in chosen.items() if its.any()}
 
 
 def _strokes(ends_m: Reals) -> tuple[Reals, Reals]:
