@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from skycore.design.observing.band import Band, filling, planned_mhz
+from skycore.design.optimiser.search import read_band
 from skycore.design.tuning.ranges import Range, ranges_of, with_values
 from skycore.design.tuning.tuned import Tuned
 from skycore.scenarios.scenario import Scenario
@@ -61,7 +62,7 @@ def tune(
     The band, its `frequencies` and the `polarisation` are as `band` has them. An antenna that cannot be computed at
     every frequency is stepped round. Ctrl-C, or a `stop` that returns true, ends it with the best so far.
     """
-    low, high = _band_ends(band_mhz)
+    low, high = (None, None) if band_mhz is None else read_band(band_mhz)
     ranges, planned = ranges_of(scenario, vary), planned_mhz(scenario, low, high, frequencies)
     if (name := str(polarisation).upper()) not in ("X", "Y", "I"):
         raise InputError(f"Polarisation must be X, Y or I for symbols, not {quoted(polarisation)}.", "polarisation")
@@ -72,15 +73,6 @@ def tune(
     except (_Stopped, KeyboardInterrupt):
         stopped_at = len(search.tried_jy)
     return search.result(stopped_at)
-
-
-def _band_ends(band_mhz: Any) -> list[Any]:
-    if band_mhz is None:
-        return [None, None]
-    ends = band_mhz.split(":") if isinstance(band_mhz, str) else list(np.ravel(band_mhz))
-    if len(ends) != 2:
-        raise InputError(f"The band must be LOW:HIGH in MHz, such as 30:80, not {quoted(band_mhz)}.", "band")
-    return ends
 
 
 class _Search:
