@@ -216,3 +216,20 @@ def test_the_report_has_a_decks_notes(run, tmp_path):
     written = (tmp_path / "review.html").read_text(encoding="utf-8")
     assert "several sets of sources" in written
     assert "conserves power" in written
+
+
+@pytest.mark.parametrize("late", ["GN 1", "LD 4 1 1 1 20 / GN 1"])
+def test_a_ground_that_ge_asks_for_is_used_though_it_follows_the_run(late):
+    monopole = "GW 1 11 0 0 0 0 0 1.9 .002 / GE 1 / EX 0 1 1 0 1"
+    (impedance_ohm, notes), (wanted_ohm, _) = solved(f"{monopole} / RP / {late}"), solved(f"{monopole} / {late} / RP")
+    assert impedance_ohm == pytest.approx(wanted_ohm)
+    assert impedance_ohm.real == pytest.approx(36.5 + 20 * ("LD" in late), abs=1.5)
+    assert "NEC-2 would ignore them" in notes
+    assert "move them before it" in solved(f"{FED} / RP / GN 1")[1]
+
+
+def test_copies_that_only_xnec2c_would_scale_apart_are_named_as_the_cause():
+    cards = f"{WIRE} / GM 1 1 0 0 0 0 0 0 0 / GS 2 2 .8 / GE 0 / TL 1 8 2 8 300 / EX 0 1 8 / EN"
+    with pytest.raises(InputError, match="CM GS scales tags"):
+        read_deck(deck(cards))
+    assert read_deck(deck(f"CM GS scales tags / {cards}")).structure.lengths_m.sum() == pytest.approx(1.8 * 3.8)

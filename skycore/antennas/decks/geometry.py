@@ -17,6 +17,7 @@ _LARGEST_TAG = 10**9
 @dataclass
 class Geometry:
     """The segments so far, in NEC's order. `scales_tags` reads GS cards as xnec2c does.
+    Without it, `scaled_alike` says that one named a range of tags in vain.
 
     While the wires are all copies of the first `cell` segments, by GX or GR, NEC-2 solves them by symmetry.
     `cell_over_ground` is what a ground leaves of that. Each is 0 if there is no symmetry.
@@ -29,6 +30,7 @@ class Geometry:
     radii_m: Reals = field(default_factory=lambda: np.empty(0))
     tags: Numbers = field(default_factory=lambda: np.empty(0, int))
     awaiting_taper: Card | None = None
+    scaled_alike: bool = False
     cell: int = 0
     cell_over_ground: int = 0
 
@@ -132,7 +134,7 @@ class Geometry:
             raise card.error("needs a positive factor as its third number; correct it")
         chosen = (self.tags >= first) & (self.tags <= last) | (not 0 < first <= last)
         if not (self.scales_tags or chosen.all()):
-            chosen[:] = True
+            chosen[:] = self.scaled_alike = True
             self.notes |= {
                 "A GS card names a range of tags. As in NEC-2 and nec2c, it scales every wire before it; xnec2c "
                 f"scales only that range, and for that reading add the line 'CM {SCALES_TAGS}' to the deck."

@@ -7,7 +7,7 @@ import numpy as np
 
 from skycore.antennas.decks import controls, matching
 from skycore.antennas.decks.cards import Card
-from skycore.antennas.decks.geometry import Geometry
+from skycore.antennas.decks.geometry import SCALES_TAGS, Geometry
 from skycore.antennas.wires.circuit import Circuit, Line, Network, Part
 from skycore.antennas.wires.structure import Structure, groups
 from skycore.support.constants import Complexes, Numbers, wavelength_m
@@ -44,6 +44,11 @@ def connected(
     taps, loose = ports[~stubs[ports]].tolist(), ports[stubs[ports]].tolist()
     terminal = {segment: index for index, segment in enumerate(taps + loose)}
     spans_m = np.linalg.norm(np.diff(structure.ends_m.mean(axis=1)[pairs], axis=1)[:, 0], axis=-1)
+    if geometry.scaled_alike and (together := (spans_m == 0) & (pairs[:, 0] != pairs[:, 1])).any():
+        raise cards[together.argmax()].error(
+            "joins two wires that lie on top of each other, as a GS card scales every wire before it; for xnec2c's "
+            f"range of tags, add the line 'CM {SCALES_TAGS}'"
+        )
     parts = [
         _part(card, (terminal[first], terminal[second]), float(span_m))
         for card, (first, second), span_m in zip(cards, pairs.tolist(), spans_m, strict=True)

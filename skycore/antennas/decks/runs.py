@@ -7,6 +7,10 @@ from skycore.antennas.decks.cards import GEOMETRY, RUNS, Card
 FEED_TYPES = (0, 5, 6)
 _SETS = {"EX": "sources", "LD": "loads", "TL and NT": "lines and networks"}
 _CHANGES = {"LD": "sets of loads", "GN": "GN cards", "EK": "EK cards", "TL and NT": "sets of lines and networks"}
+_READ_WHOLE = (
+    "The deck's GE card asks for a ground, but its GN card follows its last XQ or RP. So the cards there are used; "
+    "NEC-2 would ignore them, and solve it in free space."
+)
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,9 @@ class Run:
 def chosen_run(cards: list[Card]) -> tuple[Run, tuple[str, ...]]:
     """The last run that has the first feeds, and the notes on that choice. A deck with no run is solved at its end."""
     *solved, end = _runs(cards)
+    if solved and _awaits_its_ground(cards, solved, end):
+        whole, said = chosen_run([card for card in cards if card.name not in RUNS])
+        return whole, (*said, _READ_WHOLE)
     fed = [run for run in solved if any(card.whole(0) in FEED_TYPES for card in run["EX"])] or [end]
     alike = [run for run in fed if run.values("EX") == fed[0].values("EX")]
     run, notes = alike[-1], []
@@ -47,8 +54,17 @@ def chosen_run(cards: list[Card]) -> tuple[Run, tuple[str, ...]]:
         if name in run.parted
     ]
     if run is not end and (late := [name for name in end.cards if end.values(name) != solved[-1].values(name)]):
-        notes.append(f"As in NEC-2, the deck's {' and '.join(late)} cards after its last XQ or RP have no effect.")
+        notes.append(
+            f"As in NEC-2, the deck's {' and '.join(late)} cards after its last XQ or RP have no effect; to use them, "
+            "move them before it."
+        )
     return run, tuple(notes)
+
+
+def _awaits_its_ground(cards: list[Card], solved: list[Run], end: Run) -> bool:
+    """Whether GE says that there is a ground, which comes only after every run, as in many of xnec2c's decks."""
+    grounded = any(card.name == "GE" and card.whole(0) for card in cards)
+    return grounded and not any(run["GN"] for run in solved) and any(card.whole(0) >= 0 for card in end["GN"])
 
 
 def _runs(cards: list[Card]) -> list[Run]:
