@@ -233,3 +233,10 @@ def test_copies_that_only_xnec2c_would_scale_apart_are_named_as_the_cause():
     with pytest.raises(InputError, match="CM GS scales tags"):
         read_deck(deck(cards))
     assert read_deck(deck(f"CM GS scales tags / {cards}")).structure.lengths_m.sum() == pytest.approx(1.8 * 3.8)
+
+
+def test_a_symbol_between_semicolons_is_no_remark():
+    cards = f"SY x=150 / {FED} / LD 4 1 8 8 10 x"
+    assert solved(" / ".join(card.replace(" ", ";") for card in cards.split(" / ")))[0] == pytest.approx(
+        82.17 + 151.47j, abs=0.3
+    )

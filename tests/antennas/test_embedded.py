@@ -12,6 +12,7 @@ import pytest
 
 import skycore
 from skycore import InputError, Scenario, correlation_matrix, layout, sefd
+from skycore.antennas.embedded.reader import read_set
 from skycore.saved.review import Review
 from skycore.saved.scenario_file import to_toml
 from skycore.support.files import UserFile
@@ -158,6 +159,35 @@ def test_hfsss_index_gives_the_order_and_is_held_against_the_layout(index):
     assert sefd(scenario).phased_jy == pytest.approx(sefd(OURS).phased_jy, rel=5e-3)
     with pytest.raises(InputError, match="puts port"):
         sefd(scenario.replace(seed=1))
+
+
+INDEX = "PortName ffdFile X Y Z\nA:1 el_2 1.5 -2.25 0\nB:1 el_1 -3 4 0\n"
+
+
+def indexed(listing):
+    return read_set(zipped({"el_1.ffd": files()[1][0], "el_2.ffd": files()[1][1], "index.txt": listing}), 2)
+
+
+@pytest.mark.parametrize(
+    "listing",
+    [
+        INDEX.replace(" ", ","),
+        INDEX.replace(" ", ";").replace(".", ",").replace("\n", ";\n"),
+        INDEX.replace(".", ",").replace("-", "−"),
+        INDEX.replace("\n", " more\n"),
+        "\n".join("\t".join(f'"{cell}"' for cell in line.split()[::-1]) for line in INDEX.splitlines()),
+    ],
+)
+def test_an_index_that_went_through_a_spreadsheet_still_gives_the_order(listing):
+    found = indexed(listing)
+    assert found.places_m.tolist() == [[1.5, -2.25, 0], [-3, 4, 0]]
+    assert (found.fields == indexed("").fields[:, :, :, ::-1]).all()
+
+
+@pytest.mark.parametrize("cell", ["n/a", ""])
+def test_a_row_of_the_index_with_no_position_is_named(cell):
+    with pytest.raises(InputError, match="no clear x, y and z for 'el_1'"):
+        indexed(INDEX.replace("-3", cell))
 
 
 def test_a_folder_does_as_well_and_is_saved_by_its_name(tmp_path):

@@ -25,6 +25,8 @@ _UNSUPPORTED = {
     "UM": ("NEC-4's upper medium", "remove it"),
 }
 _COMMENT = re.compile(r"'|!|//|;(?![\s\d.,eE+-]*(?:;|$))|#(?!\d)")
+# Where one follows the card's name, semicolons part its fields, and a symbol after one begins no remark.
+_SEMICOLONS = re.compile(r"(?i).. *; *(?:-?\d|\w+ *[;=])")
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _WORDS = re.compile(r"[^\W\d]\S*")
 # How many of the fields mean something. Whatever follows them is a remark.
@@ -87,7 +89,8 @@ def statements(text: str, file_name: str) -> Iterator[tuple[int, Card, str]]:
                 f"{quoted(file_name)} is over the limit of {MAX_CARDS:,} cards, each of {MAX_LINE_CHARACTERS:,} "
                 "characters; use a simpler deck."
             )
-        rest = _COMMENT.split(line[2:], maxsplit=1)[0].rstrip()
+        rest = line[2:].replace(";", "\t") if _SEMICOLONS.match(line) else line[2:]
+        rest = _COMMENT.split(rest, maxsplit=1)[0].rstrip()
         if rest[:1].isalpha() or name not in (*GEOMETRY, *CONTROL, *RUNS, *_PARTING, *_IGNORED, *_UNSUPPORTED, "SY"):
             if not begun and not re.match(r"[A-Z]{2}[\s,]+[-\d]", line):  # a title
                 continue

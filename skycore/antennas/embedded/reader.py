@@ -12,7 +12,7 @@ from skycore.antennas.patterns.reader import LIMIT_MB as MEMBER_LIMIT_MB
 from skycore.antennas.patterns.reader import read_pattern
 from skycore.antennas.tabulated import PatternTable
 from skycore.reading.containers import ZIP_MARK
-from skycore.reading.text import decode, number, reading
+from skycore.reading.text import decode, number, reading, tidy
 from skycore.support import progress
 from skycore.support.constants import Complexes, Reals
 from skycore.support.errors import InputError, quoted
@@ -26,6 +26,7 @@ _INDEX_BYTES = 2_000_000
 _NO_PATTERN = re.compile(
     r"(?i)(^|/)(__macosx/|\.|readme|licen[cs]e|thumbs\.db)|\.([syz]\d+p|ts|png|jpe?g|pdf|md|json|log|xml)$"
 )
+_HEADS = ("file", "x", "y", "z")
 _SOURCE = re.compile(r"(?is)<Filename>([^<]{1,300})</Filename>.{0,500}?<ReferenceLocation>([^<]{1,200})<")
 
 
@@ -99,8 +100,14 @@ def _ordered(
     by_name = {_stem(each.filename): each for each in members if each.filename.lower().endswith(".ffd")}
     for member in members if by_name else ():
         if member.filename.lower().endswith((".txt", ".xml")) and 0 < member.file_size < _INDEX_BYTES:
-            rows = _index_rows(decode(unpack(member), "index"))
+            text = tidy(decode(unpack(member), "index"))
+            rows = _index_rows(text)
             if any(name in by_name for name, _ in rows):
+                named = {_stem(cell) for line in text.splitlines() for cell in _cells(line)}
+                if unplaced := sorted(named & by_name.keys() - dict(rows).keys()):
+                    raise InputError(
+                        f"{quoted(member.filename)} has no clear x, y and z for {quoted(unplaced[0])}; correct its row."
+                    )
                 if lost := [name for name, _ in rows if name not in by_name]:
                     raise InputError(f"{quoted(member.filename)} lists {quoted(lost[0])}, which {quoted(file)} lacks.")
                 said = f"The ports are in the order of HFSS's index, {quoted(member.filename)}."
@@ -121,9 +128,21 @@ def _ordered(
 def _index_rows(text: str) -> list[tuple[str, list[float]]]:
     """HFSS lists each port's name, file and position: as XML, or on a line of text under a heading."""
     rows = [[name, *place.split(",")] for name, place in _SOURCE.findall(text)]
-    rows = rows or [cells[-4:] for line in text.splitlines() if len(cells := line.split()) >= 5]
-    places = ((row[0], [number(cell.strip()) for cell in row[1:]]) for row in rows if len(row) == 4)
-    return [(_stem(name), [each or 0.0 for each in place]) for name, place in places if None not in place]
+    if not rows:
+        lines = [cells for line in text.splitlines() if len(cells := _cells(line)) >= 5]
+        heads = ["file" if "file" in cell else cell for cells in lines[:1] for cell in cells]
+        columns = [heads.index(head) for head in _HEADS] if set(_HEADS) <= set(heads) else [-4, -3, -2, -1]
+        rows = [[cells[at] for at in columns] for cells in lines if len(cells) > max(columns)]
+    places = ([value for cell in row[1:] if (value := number(cell.strip())) is not None] for row in rows)
+    return [(_stem(row[0]), place) for row, place in zip(rows, places, strict=True) if len(place) == len(row) - 1 == 3]
+
+
+def _cells(line: str) -> list[str]:
+    """Between blanks, or else between the marks that a spreadsheet would put."""
+    mark = next((mark for mark in ";\t" if line.count(mark) >= 4), None)
+    if mark is None and len(line.split()) < 5 <= len(line.split(",")):
+        mark = ","
+    return [kept for cell in line.lower().split(mark) if (kept := cell.strip(' "'))]
 
 
 def _stem(name: str) -> str:
