@@ -84,6 +84,9 @@ def test_it_says_when_the_best_is_on_a_bound_and_keeps_its_result():
     assert "--vary symbol.arm=0.5:0.7 --band 45:70 --frequencies 2" in written.command
     with pytest.raises(InputError, match="not a whole result"):
         Tuned.opened(UserFile("tuned.json", found.saved().read()[:-40]), None)
+    unknown = json.dumps(json.loads(found.saved().read()) | {"symbols": {"arm": np.nan}})
+    with pytest.raises(InputError, match="not a whole result"):
+        Tuned.opened(UserFile("tuned.json", unknown.encode()), None)
 
 
 def test_ctrl_c_gives_the_best_so_far_and_the_record_repeats_it():

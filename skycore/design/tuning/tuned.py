@@ -115,7 +115,8 @@ class Tuned(Described):
                 notes=tuple(map(str, held["notes"])),
             )
             fits = result.day_average_jy.shape == (2, result.frequency_mhz.size) and 1 <= len(ranges) <= MAX_VARIED
-            if not fits or not 0 < result.after_jy < math.inf or result.band_mhz[0] <= 0:
+            finite = np.isfinite([(each.low, each.high, result.symbols[each.name]) for each in ranges]).all()
+            if not (fits and finite) or not 0 < result.after_jy < math.inf or result.band_mhz[0] <= 0:
                 raise ValueError
         return result
 
