@@ -26,7 +26,9 @@ def wire_plots(structure: Structure, azimuth_deg: float, written: Structure | No
     """The side is the one from which more of the wire can be seen. The axes keep still, as for the `written` wires."""
     ends_m = turned(structure.ends_m, azimuth_deg)
     cube = _cube(written or structure, azimuth_deg, ends_m)
-    east_m, north_m, _ = abs(np.diff(turned((written or structure).ends_m, azimuth_deg), axis=1)).sum(axis=(0, 1))
+    written_m = turned((written or structure).ends_m, azimuth_deg)
+    # Upright wires are as long from any side, so their spread counts too.
+    east_m, north_m, _ = abs(np.diff(written_m, axis=1)).sum(axis=(0, 1)) + np.ptp(written_m, axis=(0, 1))
     side = ("From the south", 0) if east_m > 1.001 * north_m else ("From the east", 1)
     return {
         "wires-plan": _drawing("From above", structure, ends_m, cube, [0, 1]),
