@@ -21,8 +21,10 @@ from ..transport.jobs import Job
 from .declared import OPTIONS
 
 GROUPS = {each.group: [name for name in FIELDS if FIELDS[name].group == each.group] for each in FIELDS.values()}
+# These stand unfolded below the main controls, on the tabs that they bear on.
+AIMS = ("layout", "target")
 # The field that a folded group shows beside its name.
-_HEADLINES = {"Sky": "sky", "Antenna": "antenna", "Site and date": "site", "Station": "layout", "Receiver": "receiver"}
+_HEADLINES = {"Sky": "sky", "Antenna": "antenna", "Site and date": "site", "Receiver": "receiver"}
 
 
 class Sidebar(View):

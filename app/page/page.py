@@ -37,6 +37,7 @@ from ..transport.room import COOKIE, ROOM, Seat
 from .controls import Sidebar
 from .declared import OPTIONS, PLACES, VIEWS
 from .files import FileDesk
+from .manual import manual
 from .shell import full_room, template
 from .symbols import SymbolControls
 
@@ -46,7 +47,9 @@ _MAX_HISTORY_LENGTH = 200_000
 
 
 def visit(start: Review | None = None) -> Any:
-    """The template for a new visitor: their page, or a polite word if there is no room."""
+    """The template for a new visitor: their page, the manual, or a polite word if there is no room."""
+    if asked := pn.state.session_args.get("manual"):
+        return manual(asked[-1].decode(errors="replace"))
     return Page(start).template if ROOM.admits(pn.state.cookies.get(COOKIE)) else full_room()
 
 

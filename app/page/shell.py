@@ -17,10 +17,11 @@ from skycore.scenarios.telescopes import TELESCOPES
 from ..tabs import TABS
 from ..toolkit.markup import APP, TEMPLATES, WEB
 from ..transport.unofficial import serve_scripts_locally
-from .controls import GROUPS
+from .controls import AIMS, GROUPS
 from .declared import VIEWS
+from .starters import STARTERS
 
-_OWN = ("page", "history", "kept", "files", "cards")
+_OWN = ("page", "history", "kept", "files", "cards", "guide")
 
 
 @cache
@@ -30,8 +31,10 @@ def _compiled() -> jinja2.Template:
         fields=FIELDS,
         tabs=TABS,
         views={view.NAME: TEMPLATES.get_template(view.path(".html").as_posix()).module for view in VIEWS},
-        presets={"The memo's figures": FIGURE_PRESETS, "Real hardware": TELESCOPES},
+        presets={"Ellingson's 2008 memo": FIGURE_PRESETS, "Real hardware": TELESCOPES},
         groups=GROUPS,
+        aims=AIMS,
+        starters=STARTERS,
         lofar_fields={name: _lofar_label(name) for name in field_names()},
         css=THEME_CSS + _joined(".css"),
         script=_joined(".js"),

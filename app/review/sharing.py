@@ -16,7 +16,12 @@ from ..toolkit import options
 from ..toolkit.view import Downloads, Frame, View
 from ..transport.uploads import MAX_FILE_MB
 
-_LABELS = {"station": "Sensitivity", "pairs": "Correlation", "observe": "Observation"}
+_LABELS = {
+    "station": "Sensitivity",
+    "pairs": "Correlation",
+    "observe": "Observation",
+    "beam_band": "Beam across the band",
+}
 _TIP = "In the report, if it was used."
 
 

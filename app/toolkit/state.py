@@ -6,6 +6,7 @@ from typing import Any
 
 from skycore.design.optimiser import setup as optimiser
 from skycore.saved.links import MAX_LENGTH, from_query
+from skycore.saved.pins import STATION
 from skycore.saved.review import Review, put_in, renamed, safe_value
 from skycore.scenarios.clock import at_sidereal_time
 from skycore.scenarios.fields import as_text
@@ -134,6 +135,19 @@ class State:
             self.scenario = moved(self.scenario, edited) if name == "layout" else edited
             if isinstance(value, UserFile):
                 self.keep(value)
+
+    def pin(self, name: str, scenario: Scenario) -> None:
+        """A review's first pin sets a station's pins to follow the conditions. One that was saved keeps its way."""
+        is_first, self.review = not self.review.pins, self.review.pinned(name, scenario)
+        if is_first:
+            self.edit(self._names[STATION.switch], True)
+
+    def pin_once(self, name: str, scenario: Scenario) -> None:
+        """Unless it is pinned already. A name that is taken gets a number."""
+        pins = STATION.followed(self.saved).pins
+        if not any(STATION.is_same(pin.scenario, scenario) for pin in pins):
+            names = (f"{name} {count}" if count > 1 else name for count in range(1, 10))
+            self.pin(next(each for each in names if all(pin.name != each for pin in pins)), scenario)
 
     def enter_band(self, telescope: str, scenario: Scenario) -> None:
         """Take a scenario with this telescope's hardware. A frequency or a band outside its own is brought inside."""

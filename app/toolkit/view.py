@@ -162,11 +162,12 @@ class View:
 
 @dataclass(frozen=True)
 class Tab:
-    """If several of its views have labels, the option `NAME_view` chooses among them."""
+    """If several of its views have labels, the option `NAME_view` chooses among them. `manual` is its page there."""
 
     name: str
     label: str
     views: tuple[type[View], ...]
+    manual: str = "dashboard"
 
     @property
     def alternatives(self) -> dict[str, str]:

@@ -14,4 +14,4 @@ addEventListener("DOMContentLoaded", () => {
     if (this.obj.el.isConnected) answers.set(key, answer)
     return answer
   }
-})
+});

@@ -18,6 +18,7 @@ from skycore.plots.drawing.elements import GUIDE, Dash, Plot, area, cells, chart
 from skycore.plots.drawing.scales import edges, log_dimension
 from skycore.results.phased import JY_PER_K_PER_M2
 from skycore.results.sensitivity import NOISES
+from skycore.saved.pins import CURRENT_NAME
 from skycore.saved.review import Pin
 from skycore.scenarios.clock import sidereal_time_hours
 from skycore.scenarios.scenario import Scenario
@@ -75,7 +76,7 @@ def frequency_plot(
             line(x, y, each.frequency_mhz, _as(shown, each.day_average_jy), pin.name, PIN_COLOURS[pin.colour])
             for pin, each in pins.items()
         ),
-        line(x, y, frequency_mhz, _as(shown, band.day_average_jy), "Mean"),
+        line(x, y, frequency_mhz, _as(shown, band.day_average_jy), bands.name if pins else "Mean"),
         line(x, y, frequency_mhz, _as(shown, band.sefd_jy[:, time]), f"At {band.lst_hours[time]:.1f} h", ORANGE),
     ]
     if requirement:
@@ -110,7 +111,7 @@ def time_plot(bands: Bands, now: Scenario, shown: str) -> Plot:
         for pin, each in pins.items()
     ]
     layers += [
-        line(_TIME, y, *day(band, band.band_average_jy), "Band average"),
+        line(_TIME, y, *day(band, band.band_average_jy), bands.name if pins else "Band average"),
         line(_TIME, y, *day(band, band.sefd_jy[row]), f"At {band.frequency_mhz[row]:.4g} MHz", ORANGE),
     ]
     if without_jy is not None:
@@ -154,19 +155,19 @@ def map_plot(band: Band, now: Scenario, shown: str) -> Plot:
     return chart(_titled(band, shown, "map"), mesh, ring, xticks=_HOURS)
 
 
-def noise_plot(result: Observation, pins: Mapping[Pin, Observation]) -> Plot:
+def noise_plot(result: Observation, pins: Mapping[Pin, Observation], name: str = CURRENT_NAME) -> Plot:
     shown_jy = [
         np.minimum(each.day_noise_jy, _MOST_NOISE_RATIO * each.best_noise_jy) for each in (result, *pins.values())
     ]
     y = log_dimension("Noise", "Jy", *shown_jy)
 
-    def day(of: Observation, name: str, colour: str) -> Plot:
-        return line(_TIME, y, np.r_[of.lst_hours, 24], np.r_[of.day_noise_jy, of.day_noise_jy[0]], name, colour)
+    def day(of: Observation, label: str, colour: str) -> Plot:
+        return line(_TIME, y, np.r_[of.lst_hours, 24], np.r_[of.day_noise_jy, of.day_noise_jy[0]], label, colour)
 
     return chart(
         "Stokes I noise beside the target, by the track's centre",
         *(day(each, pin.name, PIN_COLOURS[pin.colour]) for pin, each in pins.items()),
-        day(result, "Current", BLUE),
+        day(result, name, BLUE),
         guides.rule(_TIME, y, sidereal_time_hours(result.scenario)),
         _best_mark(y, result.best_lst_hours, result.best_noise_jy),
         logy=True,
@@ -174,7 +175,7 @@ def noise_plot(result: Observation, pins: Mapping[Pin, Observation]) -> Plot:
     )
 
 
-def elevation_plot(result: Observation, pins: Mapping[Pin, Observation]) -> Plot:
+def elevation_plot(result: Observation, pins: Mapping[Pin, Observation], name: str = CURRENT_NAME) -> Plot:
     y, hours = dimension("Elevation", "°", 0, 92), np.r_[result.lst_hours, 24]
 
     def above_deg(of: Observation) -> Reals:
@@ -186,7 +187,7 @@ def elevation_plot(result: Observation, pins: Mapping[Pin, Observation]) -> Plot
     return chart(
         "Elevation",
         *(line(_TIME, y, hours, above_deg(each), pin.name, PIN_COLOURS[pin.colour]) for pin, each in pins.items()),
-        line(_TIME, y, hours, above_deg(result), "Current"),
+        line(_TIME, y, hours, above_deg(result), name),
         guides.path(hours, np.where(on_track, above_deg(result), np.nan), ORANGE, 6, 0.8, "This track"),
         guides.rule(_TIME, y, centre_hours),
         xticks=_HOURS,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import holoviews as hv
 import numpy as np
 
+from skycore.design.observing.beam_band import BeamOverBand
 from skycore.numerics.geometry import horizontal
 from skycore.physics.response import response
 from skycore.plots.dispatch import plot
@@ -84,6 +85,22 @@ def cut_plot(result: Beam, cut: str, pins: Sequence[Pin] = ()) -> Plot:
         *(line(x, y, offsets_deg, _decibels(each[0]), *each[1:]) for each in lines),
         guides.level(x, y, -10 * np.log10(2), "half power"),
     )
+
+
+def over_band_plots(designs: Sequence[tuple[str, str, BeamOverBand]]) -> tuple[Plot, Plot]:
+    """The peak sidelobe and the width of each design, given with its name and colour. The first is drawn on top."""
+    frequency_mhz, found = designs[0][2].frequency_mhz, [each for *_, each in designs]
+    lowest_db = np.fmin.reduce([-10, *(level_db for each in found for level_db in each.peak_sidelobe_db)])
+    highest_db = np.fmax.reduce([0, *(each.worst_db for each in found)])
+    x = dimension("Frequency", "MHz", *frequency_mhz[[0, -1]])
+    level = dimension("Peak sidelobe", "dB", 5 * np.floor(lowest_db / 5 - 0.1), np.ceil(highest_db + 0.5))
+    width = dimension("Half-power width", "°", 0, round_up(1.02 * max(np.nanmax(each.width_deg) for each in found)))
+
+    def by_frequency(y: hv.Dimension, figure: str) -> Plot:
+        lines = (line(x, y, frequency_mhz, getattr(each, figure), name, colour) for name, colour, each in designs[::-1])
+        return chart(f"{y.label} across the band", *lines)
+
+    return by_frequency(level, "peak_sidelobe_db"), by_frequency(width, "width_deg")
 
 
 @by_scenario

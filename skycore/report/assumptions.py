@@ -4,13 +4,16 @@ from collections.abc import Callable, Iterable
 
 from skycore.report.sections import Section
 from skycore.report.words.station import is_recut
+from skycore.saved.pins import CURRENT_NAME, PAIR, STATION
 from skycore.saved.review import Review
 from skycore.scenarios.scenario import Scenario
 
 
 def assumptions(review: Review, with_station: bool, sections: Iterable[Section]) -> list[str]:
     """Where the scenarios differ, each sentence names those that it holds for."""
-    named = [("the current scenario", review.scenario), *((pin.name, pin.scenario) for pin in review.pins)]
+    subject = STATION if with_station else PAIR
+    own = "the current scenario" if subject.name(review) == CURRENT_NAME else subject.name(review)
+    named = [(own, review.scenario), *((pin.name, pin.scenario) for pin in subject.drawn(review))]
 
     def either(holds: Callable[[Scenario], object], sentence: str, otherwise: str) -> list[str]:
         groups = [

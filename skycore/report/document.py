@@ -26,6 +26,7 @@ from skycore.report.templates import TEMPLATES, THEME_CSS
 from skycore.report.words.band import clock
 from skycore.report.words.figures import latitude, setting, where_and_when
 from skycore.report.words.pins import CURRENT, PAIR_FIGURES, comparison_table, sefd_figures
+from skycore.saved.pins import PAIR, STATION, Subject
 from skycore.saved.review import Review
 from skycore.saved.scenario_file import to_toml
 from skycore.scenarios import settled
@@ -37,7 +38,7 @@ from skycore.version import __version__
 
 TITLE = "Sky-noise correlation review"
 # The sections that answer a review, in the order in which they open it, and those of one frequency and time.
-_LEADING = ("summary", "measurement", "band", "optimise", "tune", "pins")
+_LEADING = ("summary", "measurement", "band", "beam_band", "optimise", "tune", "pins")
 _SNAPSHOTS = ("pair", "station", "pairs", "hardware", "beam")
 
 
@@ -64,16 +65,20 @@ def report_html(review: Review, results: Mapping[str, Any] | None = None, needed
                 found["summary"] = summary(review, results["band"])
     with progress.share(0.3, 0.6):
         found |= _sections(review, results, needed)
-        with_station, tables = bool(found.keys() - {"pair", "wires", "measurement", "sweep"}), []
+        with_station = bool(found.keys() - {"pair", "wires", "measurement", "sweep"})
         used = _used(review.scenario, with_station)
         if "pair" in found and (place := where_and_when(review.scenario)) != where_and_when(used.scenario):
             found["pair"] = replace(found["pair"], line=f"{found['pair'].line} · on no layout, so at {place}")
-        if review.pins:
-            kinds = [sefd_figures(review.text("view.polarisation", "X"))] * with_station + [PAIR_FIGURES]
-            reference = review.reference.colour if review.reference else CURRENT
-            tables = [comparison_table(review, figures, reference) for figures in kinds]
-        if review.pins and with_station:
-            found["pins"] = Section("The layouts", plots=_layouts(review))
+        kinds = [sefd_figures(review.text("view.polarisation", "X"))] * with_station
+        kinds += [PAIR_FIGURES] * ("pair" in found)
+        reference = review.reference.colour if review.reference else CURRENT
+        tables = [
+            (_compared_at(review, figures.subject), comparison_table(review, figures, reference))
+            for figures in kinds
+            if figures.subject.drawn(review)
+        ]
+        if with_station and (plans := _layouts(review)):
+            found["pins"] = Section("The layouts", plots=plans)
         for name in found.keys() & _SNAPSHOTS:
             moment = _moment(review.scenario if name == "pair" else used.scenario)
             found[name] = replace(found[name], title=f"{found[name].title}, {moment}")
@@ -84,7 +89,7 @@ def report_html(review: Review, results: Mapping[str, Any] | None = None, needed
     with progress.share(0.6, 1):
         progress.each(list(plots), lambda key: cards.update({key: _card(key, plots[key], key in wide)}))
     script, live = components({key: card.figure for key, card in cards.items()}) if cards else ("", {})
-    today, moments = date.today(), {_moment(_used(each, with_station).scenario) for each in review.scenarios}
+    today = date.today()
     return TEMPLATES.get_template("report.html").render(
         version=__version__,
         theme=THEME_CSS,
@@ -99,7 +104,6 @@ def report_html(review: Review, results: Mapping[str, Any] | None = None, needed
         subtitle=_subtitle(found, used.scenario),
         notes=review.notes.strip(),
         tables=tables,
-        moment=moments.pop() if len(moments) == 1 else "each at its own frequency and sky time",
         leading={name: found[name] for name in _LEADING if name in found},
         sections={name: section for name, section in found.items() if name not in _LEADING},
         assumptions=assumptions(review, with_station, found.values()),
@@ -137,12 +141,17 @@ def _subtitle(found: Mapping[str, Section], scenario: Scenario) -> str:
     return found["measurement"].line if "measurement" in found else where_and_when(scenario)
 
 
+def _compared_at(review: Review, subject: Subject) -> str:
+    moments = {_moment(_used(each, subject != PAIR).scenario) for each in subject.scenarios(review)}
+    moment = moments.pop() if len(moments) == 1 else "each at its own frequency and sky time"
+    return f"The {'pairs' if subject == PAIR else 'stations'} compared, {moment}"
+
+
 def _layouts(review: Review) -> dict[str, Plot]:
-    named = []
-    for name, slot, scenario in [
-        ("Current", None, review.scenario),
-        *((p.name, p.colour, p.scenario) for p in review.pins),
-    ]:
+    """None unless there are some to compare."""
+    named, pins = [], STATION.drawn(review)
+    designs = [(STATION.name(review), None, review.scenario), *((pin.name, pin.colour, pin.scenario) for pin in pins)]
+    for name, slot, scenario in designs * bool(pins):
         try:
             named.append((name, slot, settled.layout(scenario)))
         except InputError:  # the comparison table says why

@@ -7,15 +7,14 @@ import numpy as np
 
 from skycore.design.observing import band_setup
 from skycore.design.observing.band import Band, band_key, filling
-from skycore.design.optimiser.sidelobes import worst_db
 from skycore.report.sections import Section, Table
+from skycore.report.sections.beam_band import over_band
 from skycore.report.words import band as words
 from skycore.report.words.beam import decibels
 from skycore.report.words.figures import jansky, setting
 from skycore.report.words.optimised import change
 from skycore.saved.review import Review
 from skycore.scenarios.scenario import SKY_BANDS_MHZ
-from skycore.scenarios.settled import Settled
 from skycore.scenarios.tracks import toward
 from skycore.support import progress
 from skycore.support.constants import Reals
@@ -24,7 +23,8 @@ from skycore.support.errors import InputError
 _ALIKE = 0.0005  # which rounds to 0.0%
 _METHOD = (
     "An average is the mean phased SEFD over the band and the day, so lower is better. The worst sidelobe is over the "
-    "band, at the zenith and without coupling. A section that names a frequency and a time is of that moment alone."
+    "band and both polarisations, without coupling. A section that names a frequency and a time is of that moment "
+    "alone, and may rank the designs otherwise."
 )
 
 
@@ -47,7 +47,7 @@ def summary(review: Review, known: band_setup.Known) -> Section:
         columns["Difference"] = ["reference", *map(change, averages_jy[1:] / averages_jy[0] - 1)]
         if on_skies_jy is not None:
             columns["On the three skies"] = ["", *map(_span, (on_skies_jy / on_skies_jy[:, :1] - 1).T[1:])]
-    lobes_db = np.array([_sidelobe_db(each.band) for each in designs])
+    lobes_db = np.array([_sidelobe_db(review, each.band) for each in designs])
     columns["Worst sidelobe"] = [f"{decibels(each)} dB" if np.isfinite(each) else "–" for each in lobes_db]
     said = [_ranking(designs, averages_jy), *_paid(designs, int(averages_jy.argmin()), lobes_db)]
     if requirement:
@@ -68,7 +68,7 @@ def _designs(review: Review, bands: band_setup.Bands) -> list[_Design]:
         return band_key(band.scenario, band.planned_mhz)
 
     found: dict[Hashable, _Design] = {}
-    for name, band in [*((pin.name, each) for pin, each in bands.pinned.items()), ("Current", bands.current)]:
+    for name, band in [*((pin.name, each) for pin, each in bands.pinned.items()), (bands.name, bands.current)]:
         found.setdefault(key(band), _Design(name, band))
     reference = found.pop(key(bands.reference(review)))
     return [reference, *found.values()]
@@ -144,10 +144,9 @@ def _span(changes: Reals) -> str:
     return " to ".join(dict.fromkeys(change(each) for each in (changes.min(), changes.max())))
 
 
-def _sidelobe_db(band: Band) -> float:
+def _sidelobe_db(review: Review, band: Band) -> float:
     try:
-        feeds = Settled(band.scenario, band.layout).station.polarisations
         with progress.share(1, 1):
-            return worst_db(band.scenario, band.layout, band.averaged_mhz, 0, feeds)
+            return over_band(review, band.scenario).worst_db
     except InputError:
         return np.nan

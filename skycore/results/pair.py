@@ -97,7 +97,7 @@ class Curve(Described):
             "Baseline": f"toward {scenario.axis_deg:g}°, to {scenario.max_separation_m:g} m"
             + ", coupled" * (self.uncoupled is not None),
             "Antenna temperature": f"{self.antenna_temperature_k:,.5g} K",
-            "Under 10% beyond": "the curve's end" if below_m is None else f"{below_m:.3g} m",
+            "Correlation under 10% beyond": "the curve's end" if below_m is None else f"{below_m:.3g} m",
         }
 
 

@@ -343,6 +343,11 @@ class Scenario(BaseModel, metaclass=_Tidy):
 
 FIELDS: dict[str, Field] = {name: info.metadata[0] for name, info in Scenario.model_fields.items()}
 DEFAULTS: dict[str, Any] = {name: info.default for name, info in Scenario.model_fields.items()}
+# When, where and at what a design looks. Every other field is of the design itself.
+CONDITIONS = frozenset(
+    {"frequency_mhz", "axis_deg", "lst_hours", "utc", "pointing_deg", "target"}
+    | {name for name, each in FIELDS.items() if each.group in ("Sky", "Curve")}
+)
 
 
 def _described(name: str) -> str:

@@ -4,4 +4,4 @@ from ...toolkit.view import Tab
 from .observation import ObservationView
 from .view import BandView
 
-TAB = Tab("band", "Band", (BandView, ObservationView))
+TAB = Tab("band", "Band", (BandView, ObservationView), "band")

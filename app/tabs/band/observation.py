@@ -9,6 +9,7 @@ from skycore.design.observing.band_setup import Observations, Observed
 from skycore.report.sections.observe import CARDS, command, plots
 from skycore.report.words import band as words
 from skycore.report.words.pins import Column, KeyFigures
+from skycore.saved.pins import STATION
 from skycore.saved.review import Review
 from skycore.scenarios.scenario import Scenario
 from skycore.support.errors import InputError
@@ -40,11 +41,15 @@ class ObservationView(View):
     def jobs(self) -> dict[str, Job]:
         review, known = self.state.saved, self.result() or {}
         wanted = band_setup.observing(review)
-        new = [each for each in review.scenarios if (each, wanted) not in known]
+        new = [each for each in STATION.scenarios(review) if (each, wanted) not in known]
         heavy = len(new) > 1 or any(
             is_heavy(each, each.frequency_mhz) or wanted[0] > _QUICK_BANDWIDTH * each.frequency_mhz for each in new
         )
-        return {"observe": Job((self.state.review, wanted), partial(self._frame, review, known), heavy)}
+        return {
+            "observe": Job(
+                (self.state.review, STATION.drawn(review), wanted), partial(self._frame, review, known), heavy
+            )
+        }
 
     def key_figures(self) -> KeyFigures:
         known, wanted = self.result() or {}, band_setup.observing(self.state.saved)

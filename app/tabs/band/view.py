@@ -24,11 +24,13 @@ from skycore.report.sections.band import CARDS, command
 from skycore.report.words import band as words
 from skycore.report.words.pins import Column, KeyFigures
 from skycore.results.phased import JY_PER_K_PER_M2
+from skycore.saved.pins import BAND
 from skycore.saved.review import Review
 from skycore.scenarios.scenario import Scenario
 from skycore.support.errors import InputError
 
 from ...toolkit import options
+from ...toolkit.band import band_boxes, planned_mhz
 from ...toolkit.options import Option
 from ...toolkit.state import State
 from ...toolkit.view import Frame, View, fields_but
@@ -83,7 +85,6 @@ class BandView(View):
         self._predicted: tuple[Hashable, Beside | InputError] | None = None
 
     def patch(self) -> Patch:
-        """The band's boxes show what is in use, even where it was left to be chosen."""
         required, table = (self.state.options[name] for name in _TABLES)
         offered = not table and bundled.measured_for(self.state.scenario)
         boxes = {
@@ -91,19 +92,16 @@ class BandView(View):
             "html:measured-box": self.fragment("measured_box", table, _TABLE_LENGTH, bundled.measured_tables()),
             "html:measured-offer": self.fragment("offer", offered),
         }
-        if not (planned := self._planned()):
-            return boxes
-        values = {"low_mhz": planned[0], "high_mhz": planned[-1], "frequencies": len(planned)}
-        return {**boxes, **{f"value:band.{name}": f"{each:.10g}" for name, each in values.items()}}
+        return boxes | band_boxes(self.state.saved)
 
     def cards(self) -> Sequence[str]:
         return (*CARDS[:2], f"band-{self.state.options['band.detail']}")
 
     def jobs(self) -> dict[str, Job]:
         review = self.state.saved
-        if not (planned := self._planned()):  # the job fails with the reason
+        if not (planned := planned_mhz(self.state.saved)):  # the job fails with the reason
             return {"band": Job(review, partial(band_setup.frequencies_mhz, review))}
-        self._wanted = tuple(band_key(each, planned) for each in review.scenarios)
+        self._wanted = tuple(band_key(each, planned) for each in BAND.scenarios(review))
         key, jobs = self._wanted[0], {}
         # A quick station's first frequencies are computed with its frame, so that it keeps up with a slider.
         is_quick = key not in self._known and not is_heavy(review.scenario, planned[-1])
@@ -112,7 +110,7 @@ class BandView(View):
         if table := self._measured():
             asked = review.scenario, table, self.state.options["polarisation"]
             jobs["band-measured"] = Job(beside_key(*asked), partial(self._predict, *asked), heavy=True)
-        if not is_quick and band_setup.unfinished(review.scenarios, planned, self._known):
+        if not is_quick and band_setup.unfinished(BAND.scenarios(review), planned, self._known):
             jobs["band-fill"] = Job(
                 (self._wanted, self._forgotten), partial(self._fill, review, self._known), heavy=True
             )
@@ -121,7 +119,7 @@ class BandView(View):
     def key_figures(self) -> KeyFigures | None:
         chosen, known = self.state.options, self._known
         polarisation, as_sefd = chosen["polarisation"], chosen["band.show"] == "sefd"
-        if not (planned := self._planned()):
+        if not (planned := planned_mhz(self.state.saved)):
             return None
         requirement = self._requirement()
 
@@ -147,11 +145,11 @@ class BandView(View):
         )
         done = frozenset(key for key, found in known.items() if not isinstance(found, Band) or found.share_done == 1)
         key = planned, done, chosen["band.requirement"]
-        return KeyFigures(columns, values, key, self.FIELDS - {"frequency_mhz", "lst_hours"})
+        return KeyFigures(columns, values, key, self.FIELDS - {"frequency_mhz", "lst_hours"}, BAND)
 
     def recipe(self) -> tuple[list[str], str, Scenario] | None:
         review = self.state.saved
-        if not (planned := self._planned()):
+        if not (planned := planned_mhz(self.state.saved)):
             return None
         given = f"{planned[0]:g}, {planned[-1]:g}, frequencies={len(planned)}"
         call = f"skycore.band(scenario, {given}, polarisation={self.state.options['polarisation']!r})"
@@ -174,7 +172,7 @@ class BandView(View):
             self.state.edit("frequency_mhz", round(y if card == "band-map" else x))
 
     def act(self, action: str, value: Any) -> None:
-        found = self._known.get(band_key(self.state.scenario, self._planned()))
+        found = self._known.get(band_key(self.state.scenario, planned_mhz(self.state.saved)))
         if (option := {"require": "band.requirement", "lay-over": measured.FIELD}.get(action)) is not None:
             self._set_table(option, str(value.get("table", "") if isinstance(value, dict) else value or ""))
         elif action == "measured-station" and (table := self._measured()) and table.telescope:
@@ -214,13 +212,6 @@ class BandView(View):
 
         return Frame(then=keep)
 
-    def _planned(self) -> tuple[float, ...]:
-        """No frequencies if the band's ends are the wrong way round."""
-        try:
-            return band_setup.frequencies_mhz(self.state.saved)
-        except InputError:
-            return ()
-
     def _learn(self, found: Known) -> None:
         """Keep whichever of two is further on, and only the newest few."""
         known = dict(self._known)
@@ -235,7 +226,7 @@ class BandView(View):
 
     def _fill(self, review: Review, known: Known) -> Frame:
         told_s, found = -math.inf, {}
-        for step in band_setup.completing(review.scenarios, band_setup.frequencies_mhz(review), known):
+        for step in band_setup.completing(BAND.scenarios(review), band_setup.frequencies_mhz(review), known):
             found = {key: new for key, new in step.items() if new is not known.get(key)}
             if time.monotonic() > told_s + _FRAME_INTERVAL_S:
                 told_s = time.monotonic()
@@ -253,7 +244,7 @@ class BandView(View):
         except InputError as error:
             requirement, mistake = None, str(error)
         current, (truth, laid_over) = bands.current, self._laid_over(review, predicted)
-        verdict = words.band_verdict(current, shown)
+        verdict = words.bands_verdict(bands, bands.reference(review), shown)
         figures = words.band_figures(current, review.scenario, shown, requirement)
         html = self.answer(verdict, words.band_line(current), figures, words.band_notes(bands, requirement, truth))
         met = requirement and words.requirement_verdict(current, requirement)

@@ -3,4 +3,4 @@
 from ...toolkit.view import Tab
 from .view import MeasurementView
 
-TAB = Tab("measurement", "Measurement", (MeasurementView,))
+TAB = Tab("measurement", "Measurement", (MeasurementView,), "measurement")

@@ -5,10 +5,11 @@ from functools import partial
 from typing import Any, ClassVar
 
 from skycore.plots import pair, sky
-from skycore.report.words.pair import pair_figures
+from skycore.report.words.pair import pair_figures, pair_verdict
 from skycore.report.words.pins import PAIR_FIGURES, KeyFigures, scenario_line, told_apart
 from skycore.results.pair import curve, point_count
 from skycore.saved import exports
+from skycore.saved.pins import PAIR
 from skycore.saved.review import Review
 from skycore.scenarios.own_hardware import can_couple
 from skycore.scenarios.scenario import Scenario
@@ -48,7 +49,9 @@ class PairView(View):
         "part": options.choice("Part", "The magnitude on a log or linear axis, both parts, or the phase.", pair.PARTS),
         "unit": options.choice("Unit", "The coefficient, or kelvin.", {"coefficient": "ρ", "kelvin": "K"}),
         "uniform": options.switch("Uniform sky", "Dashed: the same antennas under a uniform sky.", True),
-        "memo": options.switch("Memo's model", "Overlay the memo's model and the physical one.", False),
+        "memo": options.switch(
+            "Memo's model", "Overlay the dipole of Ellingson's 2008 memo and the physical one.", False
+        ),
         "layer": options.choice("Map", "The sky, the antenna's pattern, or their product.", sky.LAYERS),
         "pair.clicked_m": options.number("Separation", "Where the curves were clicked.", None, low=0, high=1e9),
     }
@@ -96,7 +99,7 @@ class PairView(View):
         return (view, "sky") if view in self.CARDS else ("waterfall", "temperature")
 
     def jobs(self) -> dict[str, Job]:
-        review, chosen = self.state.review, self.state.options
+        review, chosen = Review(self.state.scenario, PAIR.drawn(self.state.saved)), self.state.options
         view, scenario = chosen["pair_view"], review.scenario
         clicked_m = chosen["pair.clicked_m"]
         if clicked_m is not None and (view != "curves" or clicked_m > scenario.max_separation_m):
@@ -156,7 +159,7 @@ def _frame(review: Review, view: str, shown: pair.Display, layer: str, clicked_m
     return Frame(
         plots,
         {
-            "pair-figures": fragment("figures", pair_figures(result)),
+            "pair-figures": fragment("answer", pair_verdict(result), "", pair_figures(result)),
             "pair-notes": fragment("notes", result.notes),
         },
     )

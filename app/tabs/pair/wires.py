@@ -1,12 +1,14 @@
 """Pair's view of one antenna: its wires, and its impedance against frequency."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from skycore.report.sections import wires as section
 from skycore.report.words.wires import wires_figures
 from skycore.results.wires import wires
 from skycore.saved import exports
+from skycore.saved.pins import PAIR
 from skycore.saved.review import Review
 from skycore.scenarios.scenario import Scenario
 from skycore.scenarios.settled import alone
@@ -38,7 +40,7 @@ class WiresView(View):
         return (["wires"], "skycore.wires(scenario)", self.state.scenario) if self.cards() else None
 
     def jobs(self) -> dict[str, Job]:
-        review = self.state.review
+        review = replace(PAIR.followed(self.state.saved), settings=())
         if not self.cards():
             return {}
         jobs = {"wires": Job(review, partial(_frame, review), heavy=True)}

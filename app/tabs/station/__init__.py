@@ -10,5 +10,8 @@ from .sensitivity import SensitivityView
 from .tune import TuneView
 
 TAB = Tab(
-    "station", "Station", (AsBuiltView, SensitivityView, PairsView, BeamView, HardwareView, OptimiseView, TuneView)
+    "station",
+    "Station",
+    (AsBuiltView, SensitivityView, PairsView, BeamView, HardwareView, OptimiseView, TuneView),
+    "design",
 )

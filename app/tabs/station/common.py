@@ -7,6 +7,7 @@ from skycore.report.sections import Section
 from skycore.report.sections.station import feed_of
 from skycore.report.words.pins import Column, KeyFigures, sefd_figures
 from skycore.results.matrix import filling_factor
+from skycore.saved.pins import STATION
 from skycore.saved.review import Pin
 from skycore.scenarios import settled
 from skycore.scenarios.scenario import Scenario
@@ -40,11 +41,11 @@ class StationView(View):
 
     def job(self, key: Hashable, work: Callable[[], Section]) -> Job:
         """A pin that has been drawn is in the cache, so only a new one can make the job heavy."""
-        review = self.state.review
-        new = [pin.scenario for pin in review.pins if pin not in (self._drawn_pins or ())]
+        scenario, pins = self.state.scenario, STATION.drawn(self.state.saved)
+        new = [pin.scenario for pin in pins if pin not in (self._drawn_pins or ())]
 
         def keep() -> None:
-            self._drawn_pins = review.pins
+            self._drawn_pins = pins
 
         def frame() -> Frame:
             section = work()
@@ -52,9 +53,9 @@ class StationView(View):
             return Frame(section.plots, html, keep)
 
         return Job(
-            (review, self.state.options["polarisation"], key),
+            (scenario, self.state.review.pins, pins, self.state.options["polarisation"], key),
             frame,
-            any(_is_heavy(each, self.state.sketch) for each in (review.scenario, *new)),
+            any(_is_heavy(each, self.state.sketch) for each in (scenario, *new)),
         )
 
 

@@ -196,12 +196,7 @@ class OptimiseView(View):
             f"{start}, optimised": found.moved_in(self.state.scenario),
         }
         for name, scenario in list(pair.items())[:count]:
-            review = self.state.review
-            if all(pin.scenario != scenario for pin in review.pins):
-                names = (f"{name} {nth}" if nth > 1 else name for nth in range(1, 10))
-                self.state.review = review.pinned(
-                    next(each for each in names if each not in [pin.name for pin in review.pins]), scenario
-                )
+            self.state.pin_once(name, scenario)
         self.state.keep(found.file)
 
     def _run(self, review: Review) -> Frame:

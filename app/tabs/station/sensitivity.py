@@ -17,6 +17,7 @@ from skycore.results.matrix import polarisations
 from skycore.results.sensitivity import sefd
 from skycore.results.stokes import STOKES_I
 from skycore.saved import exports
+from skycore.saved.pins import STATION
 from skycore.saved.review import Review
 from skycore.scenarios import settled
 from skycore.scenarios.scenario import Scenario
@@ -67,7 +68,8 @@ class SensitivityView(StationView):
         job = self.job((chosen["sefd_map"], chosen["station.antenna"]), partial(self._section, review))
         jobs = {"station": replace(job, work=partial(self._frame, job, review))}
         if station.has_spacing(review.scenario):
-            key = review.scenario.replace(axis_deg=None), review.pins, chosen["polarisation"]
+            pins = tuple(replace(pin, scenario=pin.scenario.replace(axis_deg=None)) for pin in STATION.drawn(review))
+            key = review.scenario.replace(axis_deg=None), pins, chosen["polarisation"]
             jobs["spacing"] = Job(key, lambda: Frame(station.against_spacing(review)), heavy=True)
         return jobs
 

@@ -22,6 +22,7 @@ from skycore.support.errors import InputError
 from skycore.support.files import UserFile
 
 from ...toolkit import options
+from ...toolkit.band import band_boxes
 from ...toolkit.view import Downloads, Frame, View, fields_but
 from ...transport.bridge import Patch
 from ...transport.jobs import Job, hand_over, stop_requested
@@ -61,7 +62,7 @@ class TuneView(View):
         symbols, chosen = self._symbols(), self._chosen()
         return {
             "html:tune-symbols": self.fragment("symbols", symbols[:_MAX_BUTTONS], chosen),
-            **self._band_in_use(),
+            **band_boxes(self.state.saved),
             "hidden:tune-example": bool(symbols) or self._read[0] != scenario.antenna,
             "hidden:tune-run": running,
             "hidden:tune-stop": not running,
@@ -113,8 +114,8 @@ class TuneView(View):
         elif action == "use-tuned" and found is not None:
             self.state.scenario = found.applied(self.state.scenario)
         elif action == "pin-tuned" and found is not None:
-            self._pin("Before tuning", found.applied(self.state.scenario, before=True))
-            self._pin("Tuned", found.applied(self.state.scenario))
+            self.state.pin_once("Before tuning", found.applied(self.state.scenario, before=True))
+            self.state.pin_once("Tuned", found.applied(self.state.scenario))
 
     def _symbols(self) -> tuple[Symbol, ...]:
         return self._read[1] if self._read[0] == self.state.scenario.antenna else ()
@@ -132,20 +133,6 @@ class TuneView(View):
         if not chosen:
             raise InputError("One symbol at least must be varied; choose another first.", "tune")
         self.state.edit(setup.VARY, ", ".join(f"{key}={ends}" for key, ends in chosen.items()))
-
-    def _band_in_use(self) -> Patch:
-        with suppress(InputError):
-            planned = frequencies_mhz(self.state.saved)
-            shown = zip(("low_mhz", "high_mhz", "frequencies"), (planned[0], planned[-1], len(planned)), strict=True)
-            return {f"value:band.{name}": f"{each:.10g}" for name, each in shown}
-        return {}
-
-    def _pin(self, name: str, scenario: Scenario) -> None:
-        review = self.state.review
-        if all(pin.scenario != scenario for pin in review.pins):
-            names = (f"{name} {count}" if count > 1 else name for count in range(1, 10))
-            taken = [pin.name for pin in review.pins]
-            self.state.review = review.pinned(next(each for each in names if each not in taken), scenario)
 
     def _read_symbols(self, scenario: Scenario) -> Frame:
         return Frame(then=partial(setattr, self, "_read", (scenario.antenna, ranges.offered(scenario))))

@@ -3,4 +3,4 @@
 from ...toolkit.view import Tab
 from .view import SweepView
 
-TAB = Tab("sweep", "Sweep", (SweepView,))
+TAB = Tab("sweep", "Sweep", (SweepView,), "sweeps")

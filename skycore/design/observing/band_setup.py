@@ -11,6 +11,7 @@ from skycore.design.observing.observation import Observation
 from skycore.design.requirements.bundled import measured_from, requirement_from
 from skycore.design.requirements.measured import Measured
 from skycore.design.requirements.requirement import Requirement
+from skycore.saved.pins import BAND, CURRENT_NAME, STATION
 from skycore.saved.review import Pin, Review
 from skycore.scenarios.scenario import Scenario
 from skycore.support import progress
@@ -26,18 +27,23 @@ Observed = Mapping[Hashable, Observation | InputError]
 
 @dataclass(frozen=True)
 class Bands:
-    """The current scenario's band, and each pin's, or the reason that it has none. A pin not yet begun is left out."""
+    """The current scenario's band, and each pin's, or the reason that it has none.
+
+    A pin is left out if it is not yet begun, or if it is the current scenario, which then has its `name`.
+    """
 
     current: Band
     pins: dict[Pin, Band | str]
+    name: str = CURRENT_NAME
 
     @property
     def pinned(self) -> dict[Pin, Band]:
         return {pin: found for pin, found in self.pins.items() if isinstance(found, Band)}
 
     def reference(self, review: Review) -> Band:
-        """The current one stands in for a pin that has no band."""
-        return self.pinned.get(review.reference, self.current) if review.reference else self.current
+        """The current one stands in for a pin that has no band of its own."""
+        colour = review.reference and review.reference.colour
+        return next((found for pin, found in self.pinned.items() if pin.colour == colour), self.current)
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,7 @@ class Observations:
     pins: dict[Pin, Observation]
     notes: list[str]
     known: Observed
+    name: str
 
 
 def frequencies_mhz(review: Review) -> tuple[float, ...]:
@@ -102,7 +109,7 @@ def completing(scenarios: list[Scenario], planned: tuple[float, ...], known: Kno
 
 
 def completed(review: Review, known: Known | None = None) -> Known:
-    last = deque(completing(review.scenarios, frequencies_mhz(review), known or {}), maxlen=1)
+    last = deque(completing(BAND.scenarios(review), frequencies_mhz(review), known or {}), maxlen=1)
     return last[0] if last else known or {}
 
 
@@ -116,13 +123,13 @@ def bands(review: Review, known: Known | None = None) -> Bands:
         return its.polarised(review.text("view.polarisation", "X"))
 
     pins = dict[Pin, Band | str]()
-    for pin in review.pins:
+    for pin in BAND.drawn(review):
         try:
             if band_key(pin.scenario, planned) in found:
                 pins[pin] = polarised(pin.scenario)
         except InputError as error:
             pins[pin] = str(error)
-    return Bands(polarised(review.scenario), pins)
+    return Bands(polarised(review.scenario), pins, BAND.name(review))
 
 
 def observing(review: Review) -> tuple[float, float, int]:
@@ -137,7 +144,6 @@ def observing(review: Review) -> tuple[float, float, int]:
 
 
 def observations(review: Review, known: Observed | None = None) -> Observations:
-    """Each scenario is observed at its own frequency and time."""
     wanted, found = observing(review), dict[Hashable, Observation | InputError]()
 
     def add(scenario: Scenario) -> None:
@@ -148,9 +154,9 @@ def observations(review: Review, known: Observed | None = None) -> Observations:
         if isinstance(its := found[scenario, wanted], InputError) and scenario is review.scenario:
             raise InputError(str(its), its.field)
 
-    progress.each(list(dict.fromkeys(review.scenarios)), add)
-    current, pins = found[review.scenario, wanted], {pin: found[pin.scenario, wanted] for pin in review.pins}
+    progress.each(list(dict.fromkeys(STATION.scenarios(review))), add)
+    current, pins = found[review.scenario, wanted], {pin: found[pin.scenario, wanted] for pin in STATION.drawn(review)}
     assert isinstance(current, Observation)
     notes = [f"{pin.name} is not drawn. {its}" for pin, its in pins.items() if isinstance(its, InputError)]
     drawn = {pin: its for pin, its in pins.items() if isinstance(its, Observation)}
-    return Observations(current, drawn, [*notes, *current.notes], found)
+    return Observations(current, drawn, [*notes, *current.notes], found, STATION.name(review))

@@ -16,8 +16,8 @@ SERIES_COLOURS = (BLUE, ORANGE, *PIN_COLOURS)
 PALETTES: dict[str, tuple[str, ...]] = {
     "magnitude": tuple(Magma256[16::2]),
     "signed": tuple(interp_palette(RdBu11, 121)),
-    # For a score, where red is bad.
-    "score": tuple(interp_palette(RdBu11[::-1], 121)),
+    # For a score, where red is bad. Without the darkest ends, it reads on a dark page too.
+    "score": tuple(interp_palette(RdBu11[-3:1:-1], 121)),
     # From faint to solid, so that it reads the same on a light page and a dark one.
     "density": tuple(f"{BLUE}{alpha:02x}" for alpha in range(63, 256, 6)),
 }

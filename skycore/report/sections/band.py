@@ -34,7 +34,7 @@ def section(review: Review, result: band_setup.Known | None = None) -> Section |
         return None
     bands = band_setup.bands(review, band_setup.completed(review, result))
     shown, requirement = chosen(review, "band.show", band_setup.SHOWN), band_setup.requirement(review)
-    verdicts = [words.band_verdict(bands.current, shown), words.budget_verdict(bands.current)]
+    verdicts = [words.bands_verdict(bands, bands.reference(review), shown), words.budget_verdict(bands.current)]
     verdicts += [words.requirement_verdict(bands.current, requirement)] if requirement else []
     rows = words.comparison_rows(bands, bands.reference(review), shown, requirement)
     tables = [Table("Over the band", rows)] if bands.pinned else []

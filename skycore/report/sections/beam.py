@@ -8,6 +8,7 @@ from skycore.report.words.beam import beam_figures, beam_rows, beam_verdict
 from skycore.report.words.station import station_line
 from skycore.results.beam import BEAM_WAYS, CUTS, beam
 from skycore.saved import recipes
+from skycore.saved.pins import STATION
 from skycore.saved.review import Review
 from skycore.scenarios.tracks import BelowHorizonError
 from skycore.support import progress
@@ -29,7 +30,7 @@ def computed(review: Review, *, tabled: bool = False) -> Section:
             of_one_feed(review, station_line(result.sensitivity)),
             beam_verdict(result, way),
             figures,
-            beam_plots.plots(result, way, cut, review.pins),
+            beam_plots.plots(result, way, cut, STATION.drawn(review)),
             wide=("beam-cut",),
             tables=[Table("Phased and max-SNR beams", beam_rows(result))] if tabled else [],
             notes=result.sensitivity.notes + result.pattern(way).notes,

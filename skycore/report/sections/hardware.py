@@ -18,6 +18,7 @@ from skycore.report.words.station import (
 from skycore.results.matrix import correlation_matrix
 from skycore.results.sensitivity import Beamformer
 from skycore.saved import recipes
+from skycore.saved.pins import STATION
 from skycore.saved.review import Review
 from skycore.scenarios.tracks import BelowHorizonError
 
@@ -33,7 +34,7 @@ def whole(review: Review) -> Section:
     index = chosen_antenna(antennas.layout, None if clicked is None else int(clicked))
     toward_deg = result.azimuth_deg, result.elevation_deg
     drawn = {
-        "budget": hardware.budget_plot(result, review.pins),
+        "budget": hardware.budget_plot(result, STATION.drawn(review)),
         "gains": hardware.gains_plot(antennas, toward_deg, index),
         **hardware.pattern_plots(matrix, toward_deg, index),
     }

@@ -19,7 +19,7 @@ _OWN = {"bandwidth_mhz", "duration_s", "stations"}
 
 def plots(review: Review, found: Observations | None = None) -> dict[str, Plot]:
     found = found or band_setup.observations(review)
-    drawn = band.noise_plot(found.current, found.pins), band.elevation_plot(found.current, found.pins)
+    drawn = (plot(found.current, found.pins, found.name) for plot in (band.noise_plot, band.elevation_plot))
     return dict(zip(CARDS, drawn, strict=True))
 
 
@@ -29,7 +29,7 @@ def section(review: Review, result: band_setup.Observed | None = None) -> Sectio
         return None
     found = band_setup.observations(review, result)
     rows = [["", "Beside the target", "On the target", "Beside it, at best", "Best sky time"]]
-    for name, each in (("Current", found.current), *((pin.name, its) for pin, its in found.pins.items())):
+    for name, each in ((found.name, found.current), *((pin.name, its) for pin, its in found.pins.items())):
         noises = (" ".join(flux(value)) for value in (each.noise_jy, each.on_target_jy, each.best_noise_jy))
         rows.append([name, *noises, words.clock(each.best_lst_hours)])
     return Section(

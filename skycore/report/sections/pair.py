@@ -3,10 +3,11 @@
 from skycore.plots import pair, sky
 from skycore.plots.drawing.theme import Plot
 from skycore.report.sections import Section, chosen, number, switched
-from skycore.report.words.pair import pair_figures
+from skycore.report.words.pair import pair_figures, pair_verdict
 from skycore.report.words.pins import PAIR_FIGURES, scenario_line, told_apart
 from skycore.results.pair import curve
 from skycore.saved import recipes
+from skycore.saved.pins import PAIR
 from skycore.saved.review import Review
 
 PLACE = 10
@@ -28,7 +29,7 @@ def plots(review: Review) -> dict[str, Plot]:
     )
     layer = chosen(review, "view.layer", sky.LAYERS)
     return {
-        "curves": pair.curves(scenario, display, review.pins, clicked_m),
+        "curves": pair.curves(scenario, display, PAIR.drawn(review), clicked_m),
         "sky": sky.sky_map(scenario, layer) if clicked_m is None else sky.contribution_map(scenario, clicked_m),
         "cuts": pair.pattern_cuts(scenario),
         **(pair.waterfall(scenario, view) if view in ("time", "frequency") else {}),
@@ -40,6 +41,7 @@ def section(review: Review, result: object = None) -> Section:
     return Section(
         "A pair of antennas",
         told_apart(scenario_line(review.scenario, PAIR_FIGURES.fields), review),
+        pair_verdict(found),
         figures=pair_figures(found),
         plots=plots(review),
         wide=("curves",),

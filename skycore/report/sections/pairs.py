@@ -9,6 +9,7 @@ from skycore.report.sections.station import feed_of, has_station, of_one_feed
 from skycore.report.words.station import station_line
 from skycore.results.matrix import correlation_matrix
 from skycore.saved import recipes
+from skycore.saved.pins import STATION
 from skycore.saved.review import Review
 
 PLACE = 22
@@ -31,7 +32,7 @@ def computed(review: Review) -> Section:
         "The station's pairs",
         of_one_feed(review, station_line(matrix)),
         verdict,
-        plots={"pairs": station.pairs_plot(matrix, review.pins), "plane": station.plane_plot(matrix)},
+        plots={"pairs": station.pairs_plot(matrix, STATION.drawn(review)), "plane": station.plane_plot(matrix)},
         notes=matrix.notes,
         command=recipes.command_line(["matrix"], review.scenario),
     )

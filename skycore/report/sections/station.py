@@ -13,6 +13,7 @@ from skycore.report.words.station import station_figures, station_line, stokes_a
 from skycore.results.stokes import STOKES_I
 from skycore.results.stokes_beams import AnyBeamformer, beamformer_of
 from skycore.saved import recipes
+from skycore.saved.pins import STATION
 from skycore.saved.review import Review
 from skycore.scenarios.scenario import FIELDS, Scenario
 from skycore.scenarios.tracks import BelowHorizonError
@@ -98,10 +99,10 @@ def drawn(review: Review, found: Worked) -> dict[str, Plot]:
     feed = "X" if found.polarisation == STOKES_I else ""
     return {
         "layout": station.layout_plot(
-            found.beamformer.matrix, None if antenna is None else int(antenna), review.pins, feed
+            found.beamformer.matrix, None if antenna is None else int(antenna), STATION.drawn(review), feed
         ),
         "sefd": station.sefd_plot(found.beamformer, found.shown, found.values, axis_deg),
-        "zenith": station.zenith_plot(found.beamformer, review.pins, axis_deg),
+        "zenith": station.zenith_plot(found.beamformer, STATION.drawn(review), axis_deg),
     }
 
 
@@ -114,7 +115,7 @@ def has_spacing(scenario: Scenario) -> bool:
 def against_spacing(review: Review) -> dict[str, Plot]:
     if not has_spacing(review.scenario):
         return {}
-    return {"spacing": station.spacing_plot(review.scenario, polarisation_of(review), review.pins)}
+    return {"spacing": station.spacing_plot(review.scenario, polarisation_of(review), STATION.drawn(review))}
 
 
 def plots(review: Review) -> dict[str, Plot]:

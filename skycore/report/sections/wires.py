@@ -7,6 +7,7 @@ from skycore.report.words.pins import scenario_line, told_apart
 from skycore.report.words.wires import wires_figures
 from skycore.results.wires import wires
 from skycore.saved import recipes
+from skycore.saved.pins import PAIR
 from skycore.saved.review import Review
 from skycore.scenarios.settled import alone
 
@@ -22,7 +23,7 @@ def drawings(review: Review) -> dict[str, Plot]:
 
 
 def plots(review: Review) -> dict[str, Plot]:
-    impedance = impedance_plot(wires(review.scenario), review.pins)
+    impedance = impedance_plot(wires(review.scenario), PAIR.drawn(review))
     return {**drawings(review), "wires-impedance": impedance}
 
 

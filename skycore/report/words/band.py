@@ -17,6 +17,7 @@ from skycore.report.words.station import hardware_and_sky, is_recut
 from skycore.results.phased import JY_PER_K_PER_M2
 from skycore.results.sensitivity import NOISES, share
 from skycore.results.stokes import STOKES_I
+from skycore.saved.pins import CURRENT_NAME
 from skycore.scenarios.clock import sidereal_time_hours
 from skycore.scenarios.scenario import Scenario
 from skycore.scenarios.tracks import target_name, toward
@@ -42,14 +43,30 @@ def band_line(band: Band) -> str:
     return line + f" · {band.frequency_mhz.size} of {len(band.planned_mhz)} frequencies so far" * (band.share_done < 1)
 
 
-def band_verdict(band: Band, shown: str = "sefd") -> str:
+def band_verdict(band: Band, shown: str = "sefd", compared: str = "") -> str:
+    """What it is `compared` with takes the place of its best time."""
     low_mhz, high_mhz = band.averaged_mhz
     span = f"From {low_mhz:g} to {high_mhz:g} MHz" if low_mhz < high_mhz else f"At {low_mhz:g} MHz"
     subject, average = "phased SEFD" if shown == "sefd" else "A/T", " ".join(_amount(band.average_jy, shown))
     subject = f"Stokes I {subject.removeprefix('phased ')}" if band.polarisation == STOKES_I else subject
     flat = band.band_average_jy[band.worst] < 1.005 * band.band_average_jy[band.best]
     when = "it is the same all day" if flat else f"it is best at sky time {clock(band.best_lst_hours)}"
-    return f"{span} the {subject} {toward(band.scenario)} averages {average}; {when}."
+    return f"{span} the {subject} {toward(band.scenario)} averages {average}{compared or f'; {when}'}."
+
+
+def bands_verdict(bands: Bands, reference: Band, shown: str = "sefd") -> str:
+    """The current design against the reference, or the best of the others against it if it is the reference."""
+    current, names = bands.current, {each: pin.name for pin, each in bands.pinned.items()}
+    if not names or any(each.share_done < 1 or each.gaps.keys() != current.gaps.keys() for each in (current, *names)):
+        return band_verdict(current, shown)
+    other = min(names, key=lambda each: each.average_jy) if reference is current else reference
+    ratio = (other if reference is current else current).average_jy / reference.average_jy
+    change = ratio ** (1 if shown == "sefd" else -1) - 1
+    by = "the same" if abs(change) < 0.0005 else f"{abs(change):.1%} {'more' if change > 0 else 'less'}"
+    own = "" if bands.name == CURRENT_NAME else f" for {bands.name}"
+    if reference is current:
+        return band_verdict(current, shown, f"{own}, and {by} for {names[other]}")
+    return band_verdict(current, shown, f"{own}: {by} {'as' if by == 'the same' else 'than'} for {names[other]}")
 
 
 def band_figures(
@@ -211,7 +228,7 @@ def comparison_rows(bands: Bands, reference: Band, shown: str, requirement: Requ
     """The current scenario and each pin, with its difference from the reference."""
     rows = [["", "Band average", "Difference", "At the best time", "Best sky time", "Antennas", "Diameter", "Filling"]]
     rows[0] += ["Margin"] if requirement else []
-    for name, band in (("Current", bands.current), *((pin.name, each) for pin, each in bands.pinned.items())):
+    for name, band in ((bands.name, bands.current), *((pin.name, each) for pin, each in bands.pinned.items())):
         change = (band.average_jy / reference.average_jy) ** (1 if shown == "sefd" else -1) - 1
         rows.append(
             [

@@ -1,11 +1,14 @@
 """A station's beam and size in words and figures."""
 
 import math
+from collections.abc import Sequence
 
+from skycore.design.observing.beam_band import BeamOverBand
 from skycore.layouts.layout import Layout
 from skycore.report.words.figures import Figure, rounded
 from skycore.results.beam import BEAM_WAYS, Beam, Lobe
 from skycore.results.sensitivity import share
+from skycore.scenarios.tracks import toward
 from skycore.support.display import counted
 
 
@@ -57,6 +60,31 @@ def beam_rows(result: Beam) -> list[list[str]]:
         ["Grating lobes", *(f"{len(each.grating_lobes):,}" for each in patterns)],
         ["Sky noise in the main lobe", *(share(result.main_lobe_share(way)) for way in BEAM_WAYS)],
     ]
+
+
+def over_band_line(found: BeamOverBand) -> str:
+    aimed = toward(found.scenario) + f" at transit, {found.pointing_deg[1]:.0f}° up" * bool(found.scenario.target)
+    return f"The phased beam {aimed}, without coupling. Its sidelobe is the worse of X's and Y's."
+
+
+def over_band_verdict(designs: Sequence[tuple[str, BeamOverBand]]) -> str:
+    """Of one design, its width too. Of several, the best and the worst."""
+
+    def level(found: BeamOverBand) -> str:
+        return "none" if math.isnan(found.worst_db) else f"{decibels(found.worst_db)} dB"
+
+    def grating(found: BeamOverBand) -> str:
+        return f", with grating lobes from {found.grating_from_mhz:.0f} MHz" if found.grating_from_mhz else ""
+
+    own, ends = designs[0][1], list(designs[0][1].ends)
+    span = "From {:.4g} to {:.4g} MHz".format(*own.frequency_mhz[ends])
+    if len(designs) == 1:
+        widths = "{}° to {}°".format(*map(rounded, own.width_deg[ends]))
+        lobes = "it has no sidelobe" if math.isnan(own.worst_db) else f"its worst sidelobe is {level(own)}"
+        return f"{span} the beam's width goes from {widths}, and {lobes}{grating(own)}."
+    ranked = sorted(designs, key=lambda each: -math.inf if math.isnan(each[1].worst_db) else each[1].worst_db)
+    best, worst = (f"{level(found)} for {name}{grating(found)}" for name, found in (ranked[0], ranked[-1]))
+    return f"{span} the worst sidelobe is {best}, and {worst}."
 
 
 def where(lobe: Lobe) -> str:

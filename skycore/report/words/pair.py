@@ -4,11 +4,20 @@ from skycore.report.words.figures import Figure, rounded, setting, where_and_whe
 from skycore.results.pair import Curve
 
 
+def pair_verdict(result: Curve) -> str:
+    subject = f"Along {result.scenario.axis_deg % 360:g}°, two antennas' noise"
+    if (separation_m := result.separation_below_m(0.1)) is None:
+        return f"{subject} is still over 10% correlated near the curve's end."
+    if not (abs(result.coefficient) >= 0.1).any():
+        return f"{subject} is under 10% correlated at any separation."
+    return f"{subject} is under 10% correlated once they are {rounded(separation_m)} m apart."
+
+
 def pair_figures(result: Curve) -> list[Figure]:
     scenario = result.scenario
 
     def below(level: float) -> Figure:
-        label = f"Under {level:.0%} beyond"
+        label = f"Correlation under {level:.0%} beyond"
         if (separation_m := result.separation_below_m(level)) is None:
             return Figure(
                 label,

@@ -10,6 +10,7 @@ from skycore.plots.drawing.colours import BLUE, PIN_COLOURS
 from skycore.report.words.figures import flux, rounded, setting
 from skycore.results.pair import curve
 from skycore.results.stokes_beams import sefds
+from skycore.saved.pins import CURRENT_NAME, PAIR, STATION, Subject
 from skycore.saved.review import Review
 from skycore.scenarios.scenario import FIELDS, Scenario
 from skycore.scenarios.settled import Settled
@@ -39,15 +40,17 @@ class KeyFigures:
     of: Callable[[Scenario], Sequence[float]] = field(compare=False)
     key: Hashable = None
     fields: frozenset[str] = frozenset(FIELDS)
+    subject: Subject = STATION
 
 
 @dataclass(frozen=True)
 class ComparisonRow:
-    """`colour_slot` is None for the current scenario. `difference` is of the first figure from the reference's."""
+    """`colour_slot` is None for a current scenario that is no pin. `difference` is of the first figure."""
 
     name: str
     colour: str
     colour_slot: int | None
+    is_current: bool
     figures: list[str]
     difference: str
     is_reference: bool
@@ -76,12 +79,13 @@ def _pair_values(scenario: Scenario) -> list[float]:
 
 PAIR_FIGURES = KeyFigures(
     (
-        Column("|ρ| under 10% beyond", "m", "the curve's end"),
+        Column("Correlation under 10% beyond", "m", "the curve's end"),
         Column("Under 1% beyond", "m", "the curve's end"),
         Column("Antenna temperature", "K"),
     ),
     _pair_values,
     fields=frozenset(name for name, each in FIELDS.items() if each.group not in ("Station", "Receiver")) | {"coupling"},
+    subject=PAIR,
 )
 
 
@@ -104,7 +108,14 @@ def comparison_table(
 ) -> ComparisonTable:
     """`reference` is a pin's colour or `CURRENT`, and by default the first pin. `known` saves work between calls."""
     known = {} if known is None else known
-    scenarios = review.scenarios
+    review = figures.subject.followed(review)
+    heads: list[tuple[str, str, int | None, bool]] = []
+    for pin in review.pins:
+        is_current = figures.subject.is_same(pin.scenario, review.scenario)
+        heads.append((pin.name, BLUE if is_current else PIN_COLOURS[pin.colour], pin.colour, is_current))
+    scenarios = [review.scenario if head[-1] else pin.scenario for head, pin in zip(heads, review.pins, strict=True)]
+    if is_unpinned := not any(head[-1] for head in heads):
+        heads, scenarios = [(CURRENT_NAME, BLUE, None, True), *heads], [review.scenario, *scenarios]
     progress.each(
         [each for each in dict.fromkeys(scenarios) if (figures, each) not in known],
         lambda each: known.setdefault((figures, each), _computed(figures, each)),
@@ -113,12 +124,14 @@ def comparison_table(
     for stale in [key for key in known if key[1] not in scenarios] + list(known)[:-100]:
         known.pop(stale, None)
 
-    slots = [CURRENT, *(pin.colour for pin in review.pins)]
-    chosen = slots.index(reference) if reference in slots else min(1, len(slots) - 1)
-    settings = _differing(review, figures.fields)
+    wanted = (
+        index for index, (*_, slot, own) in enumerate(heads) if (own if reference == CURRENT else slot == reference)
+    )
+    first_pin = int(is_unpinned and bool(review.pins))
+    chosen = first_pin if reference is None else next(wanted, first_pin)
+    settings = _differing(review, scenarios, figures.fields)
     if len(settings) > _MAX_SETTING_COLUMNS:
         settings = {"What sets it apart": _apart(settings, len(scenarios))}
-    heads = [("Current", BLUE, None), *((pin.name, PIN_COLOURS[pin.colour], pin.colour) for pin in review.pins)]
     rows = [
         ComparisonRow(
             *head,
@@ -178,9 +191,8 @@ def _computed(figures: KeyFigures, scenario: Scenario) -> tuple[Sequence[float],
         return [math.nan] * len(figures.columns), str(error)
 
 
-def _differing(review: Review, fields: Collection[str]) -> dict[str, list[str]]:
+def _differing(review: Review, scenarios: list[Scenario], fields: Collection[str]) -> dict[str, list[str]]:
     """By label, each scenario's value of the fields that differ where they have an effect."""
-    scenarios = review.scenarios
     idle = [Settled(each).idle for each in scenarios]
     columns: dict[str, list[str]] = {}
     for name in (name for name in FIELDS if name in fields):
