@@ -21,7 +21,7 @@ def is_heavy(
 ) -> bool:
     """Judged without making a layout that may itself be slow. A named one counts as at most `named_m` wide."""
     generated = scenario.layout in GENERATORS
-    if scenario.layout in STATIONS and scenario.tile is None:
+    if isinstance(scenario.layout, str) and scenario.layout in STATIONS and scenario.tile is None:
         named_m = min(named_m, named_layout(scenario.layout).width_m)
     spread_m = scenario.diameter_m or 1.6 * scenario.spacing_m * scenario.antenna_count**0.5
     is_wide = (spread_m if generated else named_m) > quick_wavelengths * wavelength_m(highest_mhz)

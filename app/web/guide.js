@@ -2,7 +2,7 @@
 (() => {
   const QUIET_MS = 700 // a dragged slider is announced once, when it has come to rest
   const { byId, stored } = skycore
-  const isFresh = [...new URLSearchParams(location.search).keys()].every((key) => key === "v" || key === "theme")
+  const isFresh = () => [...new URLSearchParams(location.search).keys()].every((key) => key === "v" || key === "theme")
   let timer, said
 
   addEventListener("click", (event) => {
@@ -22,6 +22,12 @@
     }
   })
 
+  function welcome() {
+    byId("welcome").hidden = !isFresh() || Boolean(stored.skycoreWelcomed)
+  }
+
+  addEventListener("popstate", welcome)
+
   function announce() {
     const headline = [...document.querySelectorAll("main .verdict")].find((each) => each.checkVisibility({ visibilityProperty: true }))
     const text = headline?.textContent.trim()
@@ -29,7 +35,8 @@
   }
 
   skycore.on("patched", () => {
-    if (timer === undefined) byId("welcome").hidden = !isFresh || Boolean(stored.skycoreWelcomed)
+    // It stays while a newcomer tries the sliders, so that nothing moves under their hand.
+    if (timer === undefined) welcome()
     byId("manual").search = `?manual=${byId(document.body.dataset.tab).dataset.manual}`
     clearTimeout(timer)
     timer = setTimeout(announce, QUIET_MS)

@@ -117,7 +117,7 @@ def pair_sums(sky: Patch, positions_rad: Reals, terms: Products) -> Complexes:
     core = np.setdiff1d(np.arange(count), far)
     sums = np.empty((len(terms.functions), count * count), np.complex64)
 
-    def fill(first: Numbers, second: Numbers, values: Complexes) -> None:
+    def fill(first: np.ndarray, second: np.ndarray, values: Numbers) -> None:
         above, below = first * count + second, second * count + first
         for row, each in zip(sums, values, strict=True):
             row[above], row[below] = each, each.conj()

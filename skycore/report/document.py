@@ -11,6 +11,7 @@ from bokeh.embed import components
 from bokeh.resources import Resources
 
 from skycore.design.observing import band_setup
+from skycore.measurements.setup import Setup
 from skycore.plots.drawing.theme import Plot
 from skycore.plots.layouts import pinned_layouts
 from skycore.plots.rendering import contents
@@ -64,12 +65,12 @@ def report_html(review: Review, results: Mapping[str, Any] | None = None, needed
             with progress.share(0.1, 0.3):
                 found["summary"] = summary(review, results["band"])
     with progress.share(0.3, 0.6):
-        found |= _sections(review, results, needed)
+        found |= _sections(review, results, needed, has_answer=bool(found) or Setup.of(review) is not None)
         with_station = bool(found.keys() - {"pair", "wires", "measurement", "sweep"})
         used = _used(review.scenario, with_station)
         if "pair" in found and (place := where_and_when(review.scenario)) != where_and_when(used.scenario):
             found["pair"] = replace(found["pair"], line=f"{found['pair'].line} · on no layout, so at {place}")
-        kinds = [sefd_figures(review.text("view.polarisation", "X"))] * with_station
+        kinds = [sefd_figures(review.text("view.polarisation", "X"))] * ("station" in found)
         kinds += [PAIR_FIGURES] * ("pair" in found)
         reference = review.reference.colour if review.reference else CURRENT
         tables = [
@@ -77,7 +78,7 @@ def report_html(review: Review, results: Mapping[str, Any] | None = None, needed
             for figures in kinds
             if figures.subject.drawn(review)
         ]
-        if with_station and (plans := _layouts(review)):
+        if with_station and len(plans := _layouts(review)) > 1:
             found["pins"] = Section("The layouts", plots=plans)
         for name in found.keys() & _SNAPSHOTS:
             moment = _moment(review.scenario if name == "pair" else used.scenario)
@@ -113,10 +114,15 @@ def report_html(review: Review, results: Mapping[str, Any] | None = None, needed
     )
 
 
-def _sections(review: Review, results: Mapping[str, Any], needed: Collection[str]) -> dict[str, Section]:
-    modules, found = sections.modules(), {}
+def _sections(
+    review: Review, results: Mapping[str, Any], needed: Collection[str], *, has_answer: bool
+) -> dict[str, Section]:
+    """After an answer, a snapshot that nobody looked at or asked for would only cloud it."""
+    modules, found, tab = sections.modules(), {}, review.text("view.tab")
+    on_show = review.text("view.station_view", tab) if tab == "station" else tab
     for index, (name, module) in enumerate(modules.items()):
-        if review.text(sections.switch_of(name)) == "false":
+        is_unused = has_answer and name in _SNAPSHOTS and name not in (*results, on_show)
+        if review.text(sections.switch_of(name), str(not is_unused).lower()) == "false":
             continue
         try:
             with progress.share(index / len(modules), (index + 1) / len(modules)):
@@ -148,10 +154,9 @@ def _compared_at(review: Review, subject: Subject) -> str:
 
 
 def _layouts(review: Review) -> dict[str, Plot]:
-    """None unless there are some to compare."""
     named, pins = [], STATION.drawn(review)
     designs = [(STATION.name(review), None, review.scenario), *((pin.name, pin.colour, pin.scenario) for pin in pins)]
-    for name, slot, scenario in designs * bool(pins):
+    for name, slot, scenario in designs:
         try:
             named.append((name, slot, settled.layout(scenario)))
         except InputError:  # the comparison table says why

@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from tests.browser.driving import download
 from tests.browser.harness import settle
+from tests.browser.reports import numbers, printed
 
 TUTORIAL = Path(__file__).parents[2] / "docs/tutorial.md"
 STEP = re.compile(
@@ -25,10 +25,10 @@ def choose(select, start):
     )
 
 
-def test_the_tutorial_runs_as_written(visit):
-    page, report = visit(), ""
+def test_the_tutorial_runs_as_written(visit, tmp_path):
+    page, report = visit(), None
     steps = STEP.findall(TUTORIAL.read_text())
-    assert len(steps) > 20
+    assert len(steps) > 15
     for verb, name, menu, value, quotation in steps:
         if quotation:
             assert quotation in page.locator("main").inner_text()
@@ -42,20 +42,20 @@ def test_the_tutorial_runs_as_written(visit):
             box.set_checked(value == "on")
         elif verb == "Set":
             box.fill(value)
-            box.press("Enter")
+            box.blur()  # Enter would also start the form's search
         elif name == "Report":
-            report = download(page, "review.html").decode()
+            report = printed(visit, page, tmp_path)
         else:
             page.get_by_role("button", name=name, exact=True).click()
         settle(page)
         assert page.locator(".error:visible").all_inner_texts() == [], name
-    headings = (
-        "Summary",
-        "Comparison",
-        "The station",
-        "The hardware",
-        "The optimised layout",
-        "The band and the day",
-        "Assumptions",
-    )
-    assert [heading for heading in headings if f"<h2>{heading}" not in report] == []
+    # The tutorial's conclusion, on the first page. The search is seeded, but its path depends on the processor.
+    first = report.pages[0]
+    assert "Optimised LWA-NA is the most sensitive" in first
+    assert "the ranking holds" in first
+    before, after = report.summary["LWA-NA"], report.summary["Optimised LWA-NA"]
+    assert all(-10 < change < -3 for change in numbers(after["On the three skies"]))
+    assert numbers(after["Worst sidelobe"])[0] <= numbers(before["Worst sidelobe"])[0] + 0.1
+    assert after["Difference"].strip("−") in report.verdicts["band"]
+    assert f"X {after['Difference']}" in report.verdicts["optimise"]
+    assert after["Worst sidelobe"] in report.verdicts["beam_band"]

@@ -57,6 +57,8 @@ class PairView(View):
     }
     CARDS = ("curves", "cuts", "waterfall", "sky", "temperature")
     CLICKABLE = ("curves",)
+    BLANK_RESULT = True
+    _is_used = False
 
     @classmethod
     def warm_up(cls) -> None:
@@ -83,10 +85,12 @@ class PairView(View):
         scenario = self.state.scenario
         return {"curve.csv": lambda: exports.to_csv(scenario, exports.curve_columns(curve(scenario))).encode()}
 
-    def result(self) -> pair.Display:
-        return display(self.state.options)
+    def result(self) -> bool | None:
+        """The page opens here, so it counts as used only once something is changed on it."""
+        return self._is_used or None
 
     def changed(self, name: str) -> None:
+        self._is_used |= self.state.options["tab"] == "pair" and name != "tab"
         if name == "layer":
             self.state.options["pair.clicked_m"] = None
         elif name == "preset" and self.state.options["caption"].startswith("fig"):

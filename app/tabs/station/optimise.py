@@ -193,7 +193,7 @@ class OptimiseView(View):
         start = setting("layout", found.start.layout)[: MAX_NAME_LENGTH - 20]
         pair = {
             start: found.as_it_was_in(self.state.scenario),
-            f"{start}, optimised": found.moved_in(self.state.scenario),
+            f"Optimised {start}": found.moved_in(self.state.scenario),
         }
         for name, scenario in list(pair.items())[:count]:
             self.state.pin_once(name, scenario)

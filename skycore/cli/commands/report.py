@@ -21,6 +21,7 @@ def report(
     measurement: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help="Add a comparison with this; repeat it for a series.")
     ] = None,
+    skies: Annotated[bool, typer.Option("--skies", help="Compare the measurement on each bundled sky.")] = False,
     sweep: Annotated[str | None, typer.Option(metavar="FILE", help="Add this saved sweep.")] = None,
     sections: Annotated[
         str | None, typer.Option(metavar="NAMES", help="Keep only these of the review's sections, such as band,beam.")
@@ -36,6 +37,7 @@ def report(
         "report.title": title,
         "report.notes": notes,
         "measurement.files": tuple(map(UserFile.from_path, measurement)) if measurement else None,
+        "measurement.skies": "true" if skies else None,
         "sweep.result": (UserFile.from_path(sweep),) if sweep else None,
     }
     given |= {} if sections is None else _switches(sections)

@@ -8,6 +8,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.mpl
 from matplotlib import ticker, transforms
+from matplotlib.lines import Line2D
 
 from skycore.plots.drawing import theme
 from skycore.plots.drawing.colours import BLUE
@@ -17,6 +18,12 @@ from skycore.plots.rendering import contents
 
 _POINTS_PER_PIXEL = 0.68
 _SHARED = ("logx", "logy", "xaxis", "yaxis", "xticks", "yticks", "title", "padding", "apply_ranges", "show_legend")
+_KEYS: dict[str, dict[str, Any]] = {
+    **{style: {"linestyle": style} for style in ("solid", "dashed", "dotted")},
+    "dotdash": {"linestyle": "dashdot"},
+    "patch": {"linewidth": 6, "alpha": 0.6, "solid_capstyle": "butt"},
+    "dot": {"linestyle": "none", "marker": "o", "markersize": 5},
+}
 
 
 def for_matplotlib(plot: Plot) -> Plot:
@@ -77,6 +84,9 @@ def _finish_layer(plot: Any, layer: Plot) -> None:
     axes, artist, options = plot.handles["axis"], plot.handles.get("artist"), options_of(layer)
     if isinstance(layer, hv.Points | hv.QuadMesh) and len(layer) > 2000:
         artist.set_rasterized(True)
+    if isinstance(layer, hv.Bars) and "bar_width" in options:  # HoloViews would fill the whole step with each
+        for bar in (each for group in artist for each in group):
+            bar.set(x=bar.get_center()[0] - options["bar_width"] / 2, width=options["bar_width"])
     if theme.place_captions in options.get("hooks", ()):
         for text, align, right_px, down_px in zip(
             artist, layer["align"], layer["right_px"], layer["down_px"], strict=True
@@ -124,7 +134,7 @@ def _finish_chart(plot: Any, overlay: Plot) -> None:
         above = axes.secondary_xaxis("top", functions=(lambda m: m / wavelength_m, lambda n: n * wavelength_m))
         above.set_xlabel(f"{contents.axes(overlay)[0].label} (wavelengths)", fontsize=10)
         above.tick_params(labelsize=9)
-    _place_legend(plot, width)
+    _place_legend(plot, contents.legend(overlay), width)
     texts = [axes.xaxis.label, axes.yaxis.label, *axes.texts, *axes.get_xticklabels(), *axes.get_yticklabels()]
     for text in (*texts, *(each for each in axes.get_children() if hasattr(each, "set_parse_math"))):
         text.set_parse_math(False)
@@ -138,18 +148,18 @@ def _wrapped(text: str, columns: int) -> str:
     return textwrap.fill(text, max(columns * len(text) // _columns(text), 1)) if text else ""
 
 
-def _place_legend(plot: Any, width: int) -> None:
-    """Below the axes, where it covers nothing."""
-    axes, entries = plot.handles["axis"], plot.handles.get("legend_data")
-    if entries:
-        labels = [_wrapped(label, width) for label in entries.values()]
-        columns = max(1, min(4, (width + 30) // (max(map(_columns, entries.values())) + 8)))
+def _place_legend(plot: Any, keys: tuple[contents.Key, ...], width: int) -> None:
+    """The screen's own, as HoloViews leaves bars and areas out. It goes below the axes, where it covers nothing."""
+    axes = plot.handles["axis"]
+    if axes.get_legend():
+        axes.get_legend().remove()
+    if keys:
+        labels = [_wrapped(key.label, width) for key in keys]
+        columns = max(1, min(4, (width + 30) // (max(_columns(key.label) for key in keys) + 8)))
         below = transforms.offset_copy(axes.transAxes, axes.figure, y=-32 if axes.axison else 0, units="points")
         place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
-        legend = axes.legend(list(entries), labels, ncols=columns, frameon=False, fontsize=8, **place)
+        marks = [Line2D([], [], color=key.colour, **_KEYS[key.style]) for key in keys]
+        legend = axes.legend(marks, labels, ncols=columns, frameon=False, fontsize=8, **place)
         plot.handles.update(legend=legend, bbox_extra_artists=[legend])
-        for handle in legend.legend_handles:
-            if hasattr(handle, "set_sizes"):
-                handle.set_sizes([25])
         for text in legend.get_texts():
             text.set_parse_math(False)

@@ -34,13 +34,15 @@ class Table:
 
     title: str
     rows: Sequence[Sequence[str]]
+    of_numbers: bool = True
 
 
 @dataclass(frozen=True)
 class Section:
     """`line` says what is shown, and `verdict` what it comes to. The plots named in `wide` span the page.
 
-    `notes` follow the plots, `assumptions` join the report's list, and `command` gives the same numbers.
+    `findings` come before the plots, and `tables` and `notes` after them. `assumptions` join the report's list, and
+    `command` gives the same numbers.
     """
 
     title: str
@@ -49,6 +51,7 @@ class Section:
     figures: Sequence[Figure] = ()
     plots: Mapping[str, Plot] = field(default_factory=dict)
     wide: Sequence[str] = ()
+    findings: Sequence[Table] = ()
     tables: Sequence[Table] = ()
     notes: Sequence[str] = ()
     assumptions: Sequence[str] = ()

@@ -75,12 +75,14 @@ def section(review: Review, result: Compared | None = None) -> Section | None:
     if (setup := Setup.of(review)) is None or (result := _compared(review, result)) is None:
         return None
     one, many = result.comparison, result.series
+    findings = [
+        Table("Faulty antennas", words.fault_rows(one), of_numbers=False),
+        Table("Interferers", words.interferer_rows(one), of_numbers=False),
+        Table("On each bundled sky", words.sky_rows(one)),
+    ]
     tables = [
         Table("Scores", words.score_rows(one)),
-        Table("On each bundled sky", words.sky_rows(one)),
         Table("Agreement by baseline length", words.agreement_rows(one)),
-        Table("Interferers", words.interferer_rows(one)),
-        Table("Faulty antennas", words.fault_rows(one)),
         *([Table("The series", words.series_rows(many))] if many else []),
         *([Table("The series on each bundled sky", words.series_sky_rows(many))] if many else []),
     ]
@@ -93,6 +95,7 @@ def section(review: Review, result: Compared | None = None) -> Section | None:
         f"{words.series_verdict(many)} In the matrix on show: {verdict}" if many else verdict,
         words.series_figures(many) if many else words.measurement_figures(one),
         plots(review, result),
+        findings=[table for table in findings if table.rows[1:]],
         tables=[table for table in tables if table.rows[1:]],
         notes=(*one.notes, *words.control_notes(one), *((*many.failures, *many.notes) if many else ())),
         assumptions=_ASSUMPTIONS,

@@ -261,4 +261,4 @@ def _difference(value: float, reference: float, unit: str) -> str:
         change, suffix = 100 * (value / reference - 1) if reference else math.nan, "%"
     if not math.isfinite(change + reference):
         return "–"
-    return "same" if value == reference else f"{change:+,.1f}{suffix}".replace("-", "−")
+    return "same" if value == reference else f"{round(change, 1) + 0:+,.1f}{suffix}".replace("-", "−")
