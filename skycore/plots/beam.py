@@ -94,7 +94,7 @@ def over_band_plots(designs: Sequence[tuple[str, str, BeamOverBand]]) -> tuple[P
     highest_db = np.fmax.reduce([0, *(each.worst_db for each in found)])
     x = dimension("Frequency", "MHz", *frequency_mhz[[0, -1]])
     level = dimension("Peak sidelobe", "dB", 5 * np.floor(lowest_db / 5 - 0.1), np.ceil(highest_db + 0.5))
-    width = dimension("Half-power width", "°", 0, round_up(1.02 * max(np.nanmax(each.width_deg) for each in found)))
+    width = dimension("Half-power width", "°", 0, round_up(1.02 * float(np.nanmax([each.width_deg for each in found]))))
 
     def by_frequency(y: hv.Dimension, figure: str) -> Plot:
         lines = (line(x, y, frequency_mhz, getattr(each, figure), name, colour) for name, colour, each in designs[::-1])

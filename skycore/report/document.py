@@ -22,7 +22,7 @@ from skycore.report.assumptions import assumptions
 from skycore.report.sections import Section
 from skycore.report.sections.band import is_set_up
 from skycore.report.sections.station import has_station
-from skycore.report.summary import summary
+from skycore.report.summary import beside_a_snapshot, summary
 from skycore.report.templates import TEMPLATES, THEME_CSS
 from skycore.report.words.band import clock
 from skycore.report.words.figures import latitude, setting, where_and_when
@@ -78,6 +78,8 @@ def report_html(review: Review, results: Mapping[str, Any] | None = None, needed
             for figures in kinds
             if figures.subject.drawn(review)
         ]
+        if "summary" in found and "band" in found:  # the curves that it averages go on its page
+            found["summary"], found["band"] = _with_first_row(found["summary"], found["band"])
         if with_station and len(plans := _layouts(review)) > 1:
             found["pins"] = Section("The layouts", plots=plans)
         for name in found.keys() & _SNAPSHOTS:
@@ -105,10 +107,11 @@ def report_html(review: Review, results: Mapping[str, Any] | None = None, needed
         subtitle=_subtitle(found, used.scenario),
         notes=review.notes.strip(),
         tables=tables,
+        reconciled=beside_a_snapshot(found["summary"]) if "summary" in found and "station" in found else "",
         leading={name: found[name] for name in _LEADING if name in found},
         sections={name: section for name, section in found.items() if name not in _LEADING},
         assumptions=assumptions(review, with_station, found.values()),
-        settings=_settings(used, with_station, review),
+        settings=_settings(used, with_station, review, is_measured=found.keys() == {"measurement"}),
         toml=to_toml(review),
         files=list(map(review.name_of, review.files)),
     )
@@ -136,15 +139,20 @@ def _sections(
     return found
 
 
+def _with_first_row(first: Section, second: Section) -> tuple[Section, Section]:
+    plots = list(second.plots.items())
+    return replace(first, plots=dict(plots[:2])), replace(second, plots=dict(plots[2:]))
+
+
 def _moment(scenario: Scenario) -> str:
     return f"at {scenario.frequency_mhz:.5g} MHz and sky time {clock(sidereal_time_hours(scenario))}"
 
 
 def _subtitle(found: Mapping[str, Section], scenario: Scenario) -> str:
-    """What the report opens with is of its own station, or of no one frequency."""
+    """What the report opens with names its own station, or is of no one frequency."""
     if "summary" in found:
         return latitude(scenario)
-    return found["measurement"].line if "measurement" in found else where_and_when(scenario)
+    return "" if "measurement" in found else where_and_when(scenario)
 
 
 def _compared_at(review: Review, subject: Subject) -> str:
@@ -189,10 +197,13 @@ def _used(scenario: Scenario, with_station: bool) -> settled.Settled:
     return settled.alone(scenario)
 
 
-def _settings(used: settled.Settled, with_station: bool, review: Review) -> list[tuple[str, str]]:
-    """The fields that every reader needs, and those that were set or that the layout brings."""
+def _settings(used: settled.Settled, with_station: bool, review: Review, *, is_measured: bool) -> list[tuple[str, str]]:
+    """The fields that every reader needs, and those that were set or that the layout brings.
+
+    A measurement alone has its own frequency and antenna, which its section names.
+    """
     scenario = used.scenario
-    always = {"frequency_mhz", "ground", "axis_deg", "sky", "point_sources", "antenna"}
+    always = {"sky", "point_sources"} | (set() if is_measured else {"frequency_mhz", "ground", "axis_deg", "antenna"})
     if with_station:
         always |= {"layout", "coupling", "receiver" if scenario.receiver else "receiver_temperature_k"}
     found = {name: used.in_force(name) for name in FIELDS if name in always or name in scenario.given}

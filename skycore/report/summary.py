@@ -13,6 +13,8 @@ from skycore.report.words import band as words
 from skycore.report.words.beam import decibels
 from skycore.report.words.figures import jansky, setting
 from skycore.report.words.optimised import change
+from skycore.report.words.pins import what_differs
+from skycore.saved.pins import BAND
 from skycore.saved.review import Review
 from skycore.scenarios.scenario import SKY_BANDS_MHZ
 from skycore.scenarios.tracks import toward
@@ -24,7 +26,7 @@ _ALIKE = 0.0005  # which rounds to 0.0%
 _METHOD = (
     "An average is the mean phased SEFD over the band and the day, so lower is better. The worst sidelobe is over the "
     "band and both polarisations, without coupling. A section that names a frequency and a time is of that moment "
-    "alone, and may rank the designs otherwise."
+    "alone."
 )
 
 
@@ -59,8 +61,19 @@ def summary(review: Review, known: band_setup.Known) -> Section:
     if len({frozenset(each.band.gaps) for each in designs}) > 1:
         said.append("They have different gaps in the band, so their averages are not like for like.")
     rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
-    tables = [Table("Over the band and the day", rows)]
-    return Section("Summary", verdict=" ".join(said), tables=tables, notes=[*notes, _METHOD])
+    apart = zip(designs, what_differs(review, [each.band.scenario for each in designs], BAND), strict=True)
+    notes += [f"{each.name} · {values}" for each, values in apart if values]
+    line = f"{designs[0].name}: " * (len(designs) > 1) + words.band_line(designs[0].band)
+    findings = [Table("Over the band and the day", rows)]
+    return Section("Summary", line, " ".join(said), findings=findings, notes=[*notes, _METHOD])
+
+
+def beside_a_snapshot(found: Section) -> str:
+    """What a summary has to say of a comparison at one moment."""
+    head, _, *others = found.findings[0].rows
+    differences = ", ".join(f"{row[head.index('Difference')]} for {row[0]}" for row in others)
+    whole = f" Over the band and the day, the difference is {differences}." * bool(others)
+    return f"One frequency at one hour can rank designs either way.{whole}"
 
 
 def _designs(review: Review, bands: band_setup.Bands) -> list[_Design]:

@@ -29,6 +29,7 @@ def printed(visit, page, folder):
     assert "could not be computed" not in report.locator("main").inner_text()
     found, sheets = report.evaluate(_READ), pypdfium2.PdfDocument(report.pdf(format="A4"))
     pages = [" ".join(sheet.get_textpage().get_text_range().replace("\ufffe", "-").split()) for sheet in sheets]
+    pages = [re.sub(r"^\d+ of \d+ ", "", text) for text in pages]
     header, *rows = found["rows"] or [[]]
     return Report(pages, found["verdicts"], {row[0]: dict(zip(header, row, strict=True)) for row in rows})
 

@@ -45,10 +45,11 @@ def test_two_layouts_over_a_band(visit, tmp_path):
     assert "Hexagonal is the most sensitive" in first
     assert "But the worst sidelobe of Hexagonal" in first
     assert "the ranking holds" in first
-    assert list(report.verdicts) == ["summary", "band", "beam_band", "pins", "hardware"]
+    assert list(report.verdicts) == ["summary", "band", "beam_band", "pins", "station", "hardware"]
     assert f"{random['Difference'].strip('+')} more than for Hexagonal" in report.verdicts["band"]
     for name, row in (("Hexagonal", hexagonal), ("Random", random)):
         assert f"{row['Worst sidelobe']} for {name}" in report.verdicts["beam_band"]
+    assert any(f"Over the band and the day, the difference is {random['Difference']}" in each for each in report.pages)
     assert any("The hardware, at 74 MHz and sky time 18.0 h" in each for each in report.pages)
 
 
@@ -74,6 +75,7 @@ def test_an_antennas_height_against_a_requirement(visit, tmp_path):
         assert report.summary[name]["Margin"] in report.pages[0]
     assert "Low is the most sensitive" in report.pages[0]
     assert "The requirement is met by Low, and missed by High." in report.pages[0]
+    assert "High · tip_height: 1.3 m" in report.pages[0]
     assert "more than for Low" in report.verdicts["band"]
     assert list(report.verdicts) == ["summary", "band"]
 
@@ -84,7 +86,7 @@ def test_rs509s_commissioning(visit, shared, tmp_path):
     do.upload(page, "measurement.files", None, folder / "20170621_072634_sb350_xst.dat")
     do.upload(page, "measurement.calibration", None, folder / "CalTable-509-LBA_SPARSE_EVEN-10_90.dat")
     do.press(page, "Use real LOFAR hardware")
-    headed(page, "Does RS509 work?", "One matrix, with its calibration table.")
+    headed(page, "Does the station work?", "One matrix, with its calibration table.")
     on_page = page.locator("#measurement-verdict .verdict").inner_text()
     report = printed(visit, page, tmp_path)
 

@@ -30,13 +30,15 @@ def headings(html, level=2):
 @pytest.mark.slow
 def test_a_report_has_its_title_date_notes_and_each_different_layout():
     review = Review(SMALL).pinned("Wide", SMALL.replace(spacing_m=6)).pinned("High", SMALL.replace(frequency_mhz=60))
-    html = document.report_html(review.with_settings({"report.title": "<b>Q3</b>", "report.notes": "1 < 2\nNext"}))
+    html = document.report_html(
+        review.with_settings({"report.title": "<b>Q3</b>", "report.notes": "1 < 2\nNext"}), {"station": True}
+    )
     assert headings(html, 1) == ["<b>Q3</b>"]
     assert "<b>Q3" not in html
     assert "1 &lt; 2\nNext" in html
     assert f'datetime="{date.today().isoformat()}"' in html
-    assert headings(html)[:4] == ["Notes", "Summary", "The band and the day", "The layouts"]
-    assert "Comparison, each at its own frequency and sky time" in headings(html)
+    assert headings(html)[:5] == ["Notes", "Summary", "The band and the day", "The beam across the band", "The layouts"]
+    assert "The stations compared, each at its own frequency and sky time" in headings(html)
     assert any(each.startswith("The station, at 38 MHz and sky time") for each in headings(html))
     assert {"Current, High: 9 antennas", "Wide: 9 antennas"} <= set(headings(html, 3))
 
@@ -50,7 +52,7 @@ def test_the_summary_ranks_the_designs_by_band_against_the_reference_that_the_ba
     review = Review(SMALL.replace(frequency_mhz=60)).pinned("Close", SMALL).pinned("Wide", designs["Wide"])
     review = review.with_settings(settings | {"band.requirement": "30 to 50 MHz, 1 kJy"})
     found = summary(review, band_setup.completed(review))
-    head, first, second = found.tables[0].rows
+    head, first, second = found.findings[0].rows
     assert (first[0], first[head.index("Difference")]) == (list(designs)[reference], "reference")
     difference = f"{averages_jy[second[0]] / averages_jy[first[0]] - 1:+.1%}".replace("-", "−")
     assert second[head.index("Difference")] == difference

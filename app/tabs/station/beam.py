@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import ClassVar
 
+import numpy as np
+
+from skycore.design.observing.beam_band import FREQUENCIES
 from skycore.report.sections import beam as section
 from skycore.report.sections import beam_band
 from skycore.report.words.pins import Column, KeyFigures
@@ -81,8 +84,8 @@ class BeamView(StationView):
             if not (planned := planned_mhz(self.state.saved)):
                 return None
             words, uncoupled = beam_band.command(self.state.saved)
-            vary = f"{planned[0]:g}:{planned[-1]:g}:{beam_band.FREQUENCIES}"
-            return words, f"skycore.sweep(scenario, {{'frequency': {vary!r}}}, quantity='beam')", uncoupled
+            over = {"frequency_mhz": np.linspace(planned[0], planned[-1], FREQUENCIES).round(4).tolist()}
+            return words, f"skycore.sweep(scenario, {over}, quantity='beam', keep_going=True)", uncoupled
         call = f"skycore.beam(scenario, polarisation={self.feed!r})"
         return section.command(self.state.saved), call, self.state.scenario
 

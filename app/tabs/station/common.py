@@ -32,7 +32,7 @@ class StationView(View):
     def feed(self) -> str:
         return feed_of(self.state.saved)
 
-    def key_figures(self) -> KeyFigures:
+    def key_figures(self) -> KeyFigures | None:
         return with_size(sefd_figures(self.state.options["polarisation"]))
 
     def result(self) -> object:

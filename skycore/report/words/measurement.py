@@ -34,7 +34,8 @@ def measurement_line(result: Comparison) -> str:
     model += [setting("receiver", scenario.receiver)] * (scenario.receiver is not None) + [
         "coupled"
     ] * scenario.coupling
-    return f"{result.source}: {len(result.layout):,} antennas, {', '.join(model)}, {where_and_when(scenario)}"
+    station = "" if result.source in result.layout.title else f"{result.layout.title}, "
+    return f"{result.source}: {station}{len(result.layout):,} antennas, {', '.join(model)}, {where_and_when(scenario)}"
 
 
 def measurement_verdict(result: Comparison) -> str:

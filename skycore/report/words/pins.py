@@ -146,6 +146,15 @@ def comparison_table(
     return ComparisonTable([column.label for column in figures.columns], list(settings), rows)
 
 
+def what_differs(review: Review, scenarios: list[Scenario], subject: Subject) -> list[str]:
+    """For each scenario, its values of the fields in which they differ."""
+    columns = _differing(review, scenarios, FIELDS.keys() - subject.ignored)
+    return [
+        " · ".join(f"{label}: {cells[row]}" for label, cells in columns.items() if cells[row] != "–")
+        for row in range(len(scenarios))
+    ]
+
+
 def scenario_line(scenario: Scenario, fields: Collection[str] = FIELDS) -> str:
     """Which layout, antenna, receiver and sky, as far as `fields` has them."""
 
