@@ -29,7 +29,7 @@ def centred(element: Element) -> Lumps:
 
 @cached
 def skeleton(element: Element) -> Lumps:
-    """The few points that give the same field as all of them, wherever a far neighbour or its image may be."""
+    """The few points that give the same field as all of them, in the sky and wherever a far neighbour may be."""
     from scipy.linalg import qr, solve_triangular
     from scipy.spatial.distance import cdist
 
@@ -44,6 +44,8 @@ def skeleton(element: Element) -> Lumps:
     if element.structure.ground is not None:
         images_m = probes_m[::3] * [1, 1, -1]
         probes_m = np.concatenate([probes_m, images_m, images_m[::2] * [4, 4, 1]])
+    far = horizontal(np.degrees(angles[:count]), np.degrees(np.arcsin(np.linspace(-1, 1, count))))
+    probes_m = np.concatenate([probes_m, 1000 * reach_m * far.T])
     distance_m = cdist(probes_m, lumps.points_m)
     fields = np.exp(-1j * beta * distance_m) * (distance_m.min(axis=1, keepdims=True) / distance_m)
     progress.report(0)
@@ -59,10 +61,10 @@ def skeleton(element: Element) -> Lumps:
 
 @cached
 def radiating(element: Element) -> Lumps:
-    """The skeleton in the antenna's own place, if it has each shape's far field too. Otherwise all the points."""
+    """The skeleton in the antenna's own place, if it has the far field too. Otherwise all the points."""
     few = replace(skeleton(element), points_m=skeleton(element).points_m + element.structure.centre_m)
     whole_m, few_m = (
         each.lengths_m(_CHECKED, element.frequency_mhz, element.structure.ground) for each in (element.lumps, few)
     )
-    errors_m, sizes_m = (abs(each).max(axis=(1, 2)) for each in (few_m - whole_m, whole_m))
-    return few if (errors_m <= _FAR_FIELD_TOLERANCE * sizes_m).all() else element.lumps
+    driven_m = abs(whole_m[: element.feed_count]).max()
+    return few if abs(few_m - whole_m).max() <= _FAR_FIELD_TOLERANCE * driven_m else element.lumps
