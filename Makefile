@@ -10,7 +10,8 @@ PYTEST := -m pytest --numprocesses logical --maxprocesses 6 --dist worksteal
 run: .venv/run-ready
 	$(BIN)/skycore serve $(FLAGS)
 
-test: lint chromium
+test: .venv/test-ready
+	$(MAKE) --jobs 2 lint chromium
 	$(BIN)/python $(PYTEST) $(FLAGS)
 
 # It ends by listing its longest tests, which are the next to be marked as slow.

@@ -4,6 +4,7 @@ import hashlib
 import inspect
 import os
 import re
+import shlex
 import subprocess
 import sys
 import tomllib
@@ -30,7 +31,7 @@ def examples(page):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
-def test_the_manuals_examples_run(page, tmp_path, monkeypatch):
+def test_the_manuals_examples_run(page, tmp_path, monkeypatch, run):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     names = {}
@@ -40,6 +41,10 @@ def test_the_manuals_examples_run(page, tmp_path, monkeypatch):
         elif kind == "toml":
             Path("review.toml").write_text(code)
             assert skycore.load_scenario("review.toml") != skycore.Scenario()
+        elif all(line.startswith("skycore ") for line in code.splitlines()) and not re.search(r"[|>$*\\]", code):
+            for line in code.splitlines():  # here, as starting each afresh would take longer than its work
+                status, _, said = run(*shlex.split(line, comments=True)[1:])
+                assert status == 0, said
         else:
             done = subprocess.run(["sh", "-e", "-c", code], capture_output=True, text=True)
             assert done.returncode == 0, done.stderr

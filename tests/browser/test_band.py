@@ -28,9 +28,13 @@ def test_it_fills_in_follows_the_controls_and_compares_pins(visit):
     page.locator("#pins", has_text="%").wait_for()  # the difference, once both bands are whole
     settle(page)
     assert do.lines(page, "band-frequency")["Close"] == pytest.approx(expected.day_average_jy, rel=1e-4)
-    assert do.lines(page, "band-time")["Band average"][:-1] == pytest.approx(wider.band_average_jy, rel=1e-4)
+    assert do.lines(page, "band-time")["Current"][:-1] == pytest.approx(wider.band_average_jy, rel=1e-4)
     change = f"{wider.average_jy / expected.average_jy - 1:+.1%}".replace("-", "−")
     assert change in page.locator("#pins").inner_text()
+    assert (
+        f"{change[1:]} {'more' if '+' in change else 'less'} than for Close"
+        in page.locator("#band .verdict:visible").inner_text()
+    )
     assert "14 m across" in page.locator("#band-notes").inner_text()
 
     page.get_by_label("A/T", exact=True).click()
@@ -110,7 +114,8 @@ def test_stokes_i_is_shown_pinned_and_shared(visit):
     assert "Stokes I SEFD" in other.locator("#station-figures").inner_text()
     drawn = do.lines(other, "zenith")
     assert drawn["Phased"][0] == pytest.approx(skycore.sefd(SCENARIO).stokes_i_jy, rel=1e-4)
-    assert drawn["Nine, phased"] == pytest.approx(drawn["Phased"], rel=1e-4)
+    do.set_field(other, "spacing_m", 8)
+    assert do.lines(other, "zenith")["Nine, phased"] == pytest.approx(drawn["Phased"], rel=1e-4)
     other.get_by_label("Beam", exact=True).locator("visible=true").click()
     other.locator("#beam-figures", has_text="Showing X").wait_for()
 

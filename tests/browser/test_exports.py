@@ -39,7 +39,7 @@ VISITS = {
     "wires": ["view.pair_view=wires&antenna=lofar-lba"],
     "station": ["view.sefd_map=max_snr"],
     "hardware": ["coupling=true&ground_temperature_k=290&frequency_mhz=60"],
-    "beam": ["station.weights=max_snr&station.cut=across"],
+    "beam": ["station.weights=max_snr&station.cut=across", f"{BAND}&station.beam_over=band"],
     "optimise": ["sky=uniform&station.band=45:50&station.seed=3", TRADE],
     "tune": [f"{BAND}&sky=uniform&antenna=crossed-vee&station.vary=arm%3D1:1.5"],
     "band": [f"{BAND}&band.show=a_over_t", f"{BAND}&band.detail=map"],
@@ -159,7 +159,7 @@ def test_the_report_holds_the_sweep_and_the_measurement_and_prints(visit, tmp_pa
     (tmp_path / "review.html").write_bytes(do.download(page, "review.html"))
     report = visit((tmp_path / "review.html").as_uri(), wait=False)
     report.wait_for_function("window.Bokeh?.documents[0]?.is_idle", timeout=120_000)
-    assert {"pair", "measurement", "sweep"} == set(
+    assert {"measurement", "sweep"} == set(
         report.evaluate("[...document.querySelectorAll('section')].map((each) => each.id)")
     )
     assert "could not be computed" not in report.locator("main").inner_text()

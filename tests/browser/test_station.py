@@ -86,7 +86,8 @@ def test_an_optimised_layout_is_downloaded_pinned_shared_and_kept(visit):
     do.press(page, "Use this layout")
     other = visit(do.copied_link(page).replace("station_view=optimise", "station_view=station"))
     assert other.locator("#station-figures b").nth(1).inner_text() == jansky(sefd(expected.scenario).phased_jy)[0]
-    assert do.lines(other, "zenith").keys() >= {"Random, phased", "Optimised Random, phased"}
+    assert do.lines(other, "zenith").keys() >= {"Random, phased", "Phased"}
+    assert other.locator("#pins tbody th").all_inner_texts() == ["Random", "Optimised Random"]
     page.reload()
     page.locator("#optimise-figures", has_text=f"by {expected.band_gain:.1%}").wait_for()
 

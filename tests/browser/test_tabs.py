@@ -8,7 +8,7 @@ def test_a_links_file_is_supplied_under_its_own_name_to_the_view_and_its_pins(vi
     do.upload(page, "layout", "mine.csv", content)
     do.pin(page, "Mine")
     phased = page.locator("#station-figures b").nth(1).inner_text()
-    assert page.locator("#pins").inner_text().count(phased) >= 2
+    assert page.locator("#pins").inner_text().count(phased) == 1
     other = visit(do.copied_link(page))
     do.upload(other, "supply", "mine.csv", content)
     for part in ("#station-figures", "#pins"):
@@ -50,7 +50,7 @@ def test_pins_travel_in_the_link_and_the_report_opens_offline(visit, tmp_path):
     assert "Frequency" not in table
     other = visit(do.copied_link(page))
     assert other.locator("#pins").inner_text() == table
-    assert list(do.lines(other, "zenith"))[3:] == [f"{name}, phased" for name in (MARKUP, "=1+1", "</script>Spiral")]
+    assert list(do.lines(other, "zenith"))[3:] == [f"{name}, phased" for name in (MARKUP, "=1+1")]
 
     other.mouse.move(*do.screen_point(other, "zenith", 30, do.lines(other, "zenith")[f"{MARKUP}, phased"][30]))
     other.get_by_text(f"{MARKUP}, phased: ").first.wait_for()
@@ -59,7 +59,7 @@ def test_pins_travel_in_the_link_and_the_report_opens_offline(visit, tmp_path):
     do.press(other, MARKUP)
     other.get_by_label("Pin name").fill("North Arm")
     do.press(other, "Save")
-    assert other.locator("#pins tbody th").all_inner_texts() == ["Current", "North Arm", "</script>Spiral"]
+    assert other.locator("#pins tbody th").all_inner_texts() == ["North Arm", "</script>Spiral"]
     assert other.locator("#input-layout").input_value() == "lwa-na"
 
     do.press(page, "Export")
@@ -70,6 +70,6 @@ def test_pins_travel_in_the_link_and_the_report_opens_offline(visit, tmp_path):
     report = visit((tmp_path / "review.html").as_uri(), wait=False)
     report.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
     assert MARKUP in report.locator("table.comparison").first.inner_text()
-    assert MARKUP in do.lines(report)
+    assert MARKUP in do.lines(report, "band-frequency")
     assert report.locator("img[src=x]").count() == 0
     assert report.pdf().startswith(b"%PDF")

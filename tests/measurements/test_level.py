@@ -126,7 +126,7 @@ def test_each_sky_gives_what_it_gives_alone_and_the_true_one_gives_the_truth():
 
     asked, unasked = (section(each.record()) for each in (result, plain))
     assert "--skies" in asked.command
-    assert (len(asked.tables), len(asked.plots)) == (len(unasked.tables) + 1, len(unasked.plots) + 1)
+    assert (len(asked.findings), len(asked.plots)) == (len(unasked.findings) + 1, len(unasked.plots) + 1)
 
 
 def test_the_command_leads_with_the_calibrated_scale(run_json, tmp_path):

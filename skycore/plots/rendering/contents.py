@@ -65,11 +65,14 @@ def limits(plot: Plot, index: int) -> tuple[float, float]:
     return (float(low), float(high)) if low < high else (float(low) - 0.5, float(low) + 0.5)
 
 
-def legend(plot: Plot) -> tuple[Key, ...]:
+def legend(plot: Plot, *, footnotes: bool = False) -> tuple[Key, ...]:
+    """A footnote is an unseen layer's label, which only paper shows."""
     keys = []
     for index, layer in enumerate(layers(plot)):
         options = options_of(layer)
-        if layer.label and options.get("show_legend", True) and options.get("alpha") != 0:
+        if layer.label and options.get("alpha") == 0:
+            keys += [Key(as_written(layer.label), BLUE, "none")] * footnotes
+        elif layer.label and options.get("show_legend", True):
             colour, dash = options.get("color", options.get("line_color", BLUE)), options.get("line_dash", "solid")
             style = dash if isinstance(dash, str) else _DASH_NAMES.get(tuple(dash), "dashed")
             if isinstance(layer, hv.Area | hv.Bars | hv.Points | hv.Scatter):

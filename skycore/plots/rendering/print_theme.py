@@ -19,7 +19,7 @@ from skycore.plots.rendering import contents
 _POINTS_PER_PIXEL = 0.68
 _SHARED = ("logx", "logy", "xaxis", "yaxis", "xticks", "yticks", "title", "padding", "apply_ranges", "show_legend")
 _KEYS: dict[str, dict[str, Any]] = {
-    **{style: {"linestyle": style} for style in ("solid", "dashed", "dotted")},
+    **{style: {"linestyle": style} for style in ("solid", "dashed", "dotted", "none")},
     "dotdash": {"linestyle": "dashdot"},
     "patch": {"linewidth": 6, "alpha": 0.6, "solid_capstyle": "butt"},
     "dot": {"linestyle": "none", "marker": "o", "markersize": 5},
@@ -134,7 +134,7 @@ def _finish_chart(plot: Any, overlay: Plot) -> None:
         above = axes.secondary_xaxis("top", functions=(lambda m: m / wavelength_m, lambda n: n * wavelength_m))
         above.set_xlabel(f"{contents.axes(overlay)[0].label} (wavelengths)", fontsize=10)
         above.tick_params(labelsize=9)
-    _place_legend(plot, contents.legend(overlay), width)
+    _place_legend(plot, contents.legend(overlay, footnotes=True), width)
     texts = [axes.xaxis.label, axes.yaxis.label, *axes.texts, *axes.get_xticklabels(), *axes.get_yticklabels()]
     for text in (*texts, *(each for each in axes.get_children() if hasattr(each, "set_parse_math"))):
         text.set_parse_math(False)
