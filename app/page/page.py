@@ -17,6 +17,7 @@ from skycore.report.document import report_html
 from skycore.saved import recipes
 from skycore.saved.links import short_query, to_query
 from skycore.saved.review import Review
+from skycore.scenarios.scenario import FIELDS
 from skycore.scenarios.settled import Settled
 from skycore.support.errors import InputError
 
@@ -173,9 +174,13 @@ class Page:
     # Sentences
 
     def _place(self, error: InputError, view: View | None = None) -> str:
-        """A field such as `calibration` may be short for an option of the view's, `measurement.calibration`."""
+        """A field such as `calibration` may be short for an option of the view's, `measurement.calibration`.
+
+        Another view's place is out of sight, so it is never used.
+        """
         own = [name for name in (view.OPTIONS if view else ()) if name.endswith(f".{error.field}")]
-        return next(place for place in (error.field, *own, *(view.ERRORS if view else ()), "page") if place in PLACES)
+        places = {*FIELDS, *OPTIONS, *view.ERRORS, "page"} if view else PLACES
+        return next(place for place in (error.field, *own, *(view.ERRORS if view else ()), "page") if place in places)
 
     def _refuse(self, place: str, error: InputError) -> None:
         self._refusals[place] = " ".join(dict.fromkeys(filter(None, [self._refusals.get(place), str(error)])))
@@ -204,11 +209,13 @@ class Page:
 
     # Downloads
 
+    def _results(self) -> dict[str, Any]:
+        blank = {view.NAME: view.BLANK_RESULT for view in self._seen}
+        return blank | {view.NAME: found for view in self._views.values() if (found := view.result()) is not None}
+
     def _download(self, name: str) -> None:
         """The name only picks from what is on offer: it is never a path."""
-        review = self._state.saved
-        results = {view.NAME: view.BLANK_RESULT for view in self._seen}
-        results |= {view.NAME: found for view in self._views.values() if (found := view.result()) is not None}
+        review, results = self._state.saved, self._results()
         try:
             makers: dict[str, Callable[[], bytes]] = {
                 **{name: make for view in self._views.values() for name, make in view.downloads().items()},
@@ -314,6 +321,7 @@ class Page:
             **self._html,
             **{key: value for view in (*on_show, self._pins) for key, value in view.patch().items()},
             **self._files.patch(),
+            **self._sharing.boxes(self._results()),
             **{f"error:{place}": sentences.get(place, "") for place in PLACES},
             **{f"progress:{name}": lane.progress for name, lane in self._lanes.items()},
             "progress:download": self._downloads.progress,

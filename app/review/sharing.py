@@ -1,12 +1,15 @@
 """The review as a whole: its title and notes, its files to save and open, and the report."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
 from skycore.reading.containers import ZIP_MARK
-from skycore.report.sections import modules, switch_of
+from skycore.report import choice
+from skycore.report.sections import switch_of
 from skycore.saved.bundle import to_bundle
+from skycore.saved.pins import PAIR, STATION
 from skycore.saved.review import Review
 from skycore.saved.scenario_file import read_review, to_toml
 from skycore.support.errors import InputError
@@ -14,6 +17,7 @@ from skycore.support.files import UserFile
 
 from ..toolkit import options
 from ..toolkit.view import Downloads, Frame, View
+from ..transport.bridge import Patch
 from ..transport.uploads import MAX_FILE_MB
 
 _LABELS = {
@@ -22,7 +26,8 @@ _LABELS = {
     "observe": "Observation",
     "beam_band": "Beam across the band",
 }
-_TIP = "In the report, if it was used."
+_TIP = "Until it is chosen, a section is in the report if it was used."
+_OF_PINS = ("view.reference", PAIR.switch, STATION.switch)
 
 
 class SharingView(View):
@@ -30,13 +35,25 @@ class SharingView(View):
     OPTIONS: ClassVar = {
         "report.title": options.text("Title", "Heads the report.", length=120),
         "report.notes": options.text("Notes", "The presenter's, printed under the title.", length=4000),
-        **{switch_of(name): options.switch(_LABELS.get(name, name.capitalize()), _TIP, True) for name in modules()},
+        **{
+            switch_of(name): options.switch(_LABELS.get(name, name.capitalize()), _TIP, None) for name in choice.names()
+        },
     }
     ERRORS = ("scenario",)
 
     def downloads(self) -> Downloads:
         review = self.state.saved
         return {"scenario.toml": lambda: to_toml(review).encode(), "review.zip": partial(_bundle, review)}
+
+    def boxes(self, seen: Collection[str]) -> Patch:
+        """The sections as the report would have them, given the views that have a result."""
+        review = self.state.saved
+        lacking, wanted = choice.lacking(review, seen), choice.wanted(review, seen)
+        shown: Patch = {}
+        for name in choice.names():
+            shown[f"value:{switch_of(name)}"] = str(name in wanted and name not in lacking).lower()
+            shown[f"disabled:{switch_of(name)}"] = lacking.get(name, "")
+        return shown
 
     def open(self, file: UserFile, room_bytes: int) -> None:
         """A bundle may be large, so it is unpacked away from the loop."""
@@ -48,11 +65,15 @@ class SharingView(View):
         self.start("open", work, long=False)
 
     def _take(self, opened: Review, *, is_whole: bool) -> None:
-        """A bundle replaces everything. A scenario file leaves the pins and the sections that it does not have."""
+        """A bundle replaces everything. A scenario file leaves the pins and the sections that it does not have.
+
+        How pins are compared goes with the pins.
+        """
         kept = self.state.saved
         if not is_whole:
             others = {key: value for key, value in kept.settings if not opened.setup(key.partition(".")[0])}
-            opened = replace(opened, pins=opened.pins or kept.pins).with_settings(others)
+            of_pins = {key: (opened if opened.pins else kept).text(key) or None for key in _OF_PINS}
+            opened = replace(opened, pins=opened.pins or kept.pins).with_settings({**others, **of_pins})
         self.state.open(opened)
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from skycore.scenarios.fields import Choice, Field
+from skycore.scenarios.fields import Choice, Field, Switch
 from skycore.scenarios.presets import PRESET_FIELD
 from skycore.scenarios.scenario import FIELDS
 
@@ -15,6 +15,23 @@ def learn(field: Field) -> None:
     """A view's option that stands for one of a command's flags."""
     if field.flag:
         _CONTROLS.setdefault(field.flag, field)
+
+
+def remedies(sentence: str) -> dict[str, tuple[str, str]]:
+    """What a sentence asks for that one click can do: by a button's label, a scenario's field and its value."""
+    offered = {}
+    for found in _FLAG.finditer(sentence):
+        name = next((name for name, field in FIELDS.items() if field.flag == f"--{found[2]}"), None)
+        if name is None:
+            continue
+        field = FIELDS[name]
+        if sentence[: found.start()].endswith("clearing "):
+            offered[f"Clear “{field.label}”"] = name, ""
+        elif isinstance(field, Switch):
+            offered[f"Turn {'off' if found[1] else 'on'} “{field.label}”"] = name, "false" if found[1] else "true"
+        elif isinstance(field, Choice) and found[3] in field.choices:
+            offered[f"Use “{field.choices[found[3]]}”"] = name, found[3]
+    return offered
 
 
 def plainly(sentence: str) -> str:

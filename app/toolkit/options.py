@@ -58,7 +58,7 @@ def choice(label: str, tip: str, choices: Mapping[str, str], flag: str = "") -> 
     return Option(Choice(label=label, tip=tip, choices=choices, flag=flag, group="View"), next(iter(choices)))
 
 
-def switch(label: str, tip: str, default: bool, flag: str = "") -> Option:
+def switch(label: str, tip: str, default: bool | None, flag: str = "") -> Option:
     return Option(Switch(label=label, tip=tip, flag=flag, group="View"), default)
 
 

@@ -73,6 +73,7 @@ window.skycore = (() => {
         input.querySelector(".own")?.remove()
         if (!isListed(input)) input.add(Object.assign(new Option(input.dataset.typed ?? value, value), { className: "own" }))
         input.value = value
+        if (input.closest("aside")) input.title = input.querySelector(".own")?.text ?? "" // a file's name may be cut short
       }
     }
   }

@@ -11,17 +11,14 @@ from bokeh.embed import components
 from bokeh.resources import Resources
 
 from skycore.design.observing import band_setup
-from skycore.measurements.setup import Setup
 from skycore.plots.drawing.theme import Plot
 from skycore.plots.layouts import pinned_layouts
 from skycore.plots.rendering import contents
 from skycore.plots.rendering.export import picture
 from skycore.plots.rendering.feeding import FedFigure
-from skycore.report import sections
+from skycore.report import choice, sections
 from skycore.report.assumptions import assumptions
 from skycore.report.sections import Section
-from skycore.report.sections.band import is_set_up
-from skycore.report.sections.station import has_station
 from skycore.report.summary import beside_a_snapshot, summary
 from skycore.report.templates import TEMPLATES, THEME_CSS
 from skycore.report.words.band import clock
@@ -38,9 +35,8 @@ from skycore.support.errors import InputError
 from skycore.version import __version__
 
 TITLE = "Sky-noise correlation review"
-# The sections that answer a review, in the order in which they open it, and those of one frequency and time.
+# The sections that answer a review, in the order in which they open it.
 _LEADING = ("summary", "measurement", "band", "beam_band", "optimise", "tune", "pins")
-_SNAPSHOTS = ("pair", "station", "pairs", "hardware", "beam")
 
 
 class _Card(NamedTuple):
@@ -58,14 +54,18 @@ def report_html(review: Review, results: Mapping[str, Any] | None = None, needed
     A section that cannot be computed says why, or is an error if it is `needed`.
     """
     results, found = dict(results or {}), dict[str, Section]()
-    if "band" in results or is_set_up(review) or (review.pins and has_station(review)):
-        with suppress(InputError):  # the band's own section says why
+    lacking = choice.lacking(review, results)
+    names = [name for name in choice.wanted(review, results) if name not in lacking]
+    if "summary" in names:
+        try:
             with progress.share(0, 0.1):
                 results["band"] = band_setup.completed(review, results.get("band"))
             with progress.share(0.1, 0.3):
                 found["summary"] = summary(review, results["band"])
+        except InputError as error:
+            found["summary"] = _failed("summary", error)
     with progress.share(0.3, 0.6):
-        found |= _sections(review, results, needed, has_answer=bool(found) or Setup.of(review) is not None)
+        found |= _sections(review, [name for name in names if name != "summary"], results, needed)
         with_station = bool(found.keys() - {"pair", "wires", "measurement", "sweep"})
         used = _used(review.scenario, with_station)
         if "pair" in found and (place := where_and_when(review.scenario)) != where_and_when(used.scenario):
@@ -82,7 +82,7 @@ def report_html(review: Review, results: Mapping[str, Any] | None = None, needed
             found["summary"], found["band"] = _with_first_row(found["summary"], found["band"])
         if with_station and len(plans := _layouts(review)) > 1:
             found["pins"] = Section("The layouts", plots=plans)
-        for name in found.keys() & _SNAPSHOTS:
+        for name in found.keys() & choice.SNAPSHOTS:
             moment = _moment(review.scenario if name == "pair" else used.scenario)
             found[name] = replace(found[name], title=f"{found[name].title}, {moment}")
 
@@ -118,25 +118,22 @@ def report_html(review: Review, results: Mapping[str, Any] | None = None, needed
 
 
 def _sections(
-    review: Review, results: Mapping[str, Any], needed: Collection[str], *, has_answer: bool
+    review: Review, names: list[str], results: Mapping[str, Any], needed: Collection[str]
 ) -> dict[str, Section]:
-    """After an answer, a snapshot that nobody looked at or asked for would only cloud it."""
-    modules, found, tab = sections.modules(), {}, review.text("view.tab")
-    on_show = review.text("view.station_view", tab) if tab == "station" else tab
-    for index, (name, module) in enumerate(modules.items()):
-        is_unused = has_answer and name in _SNAPSHOTS and name not in (*results, on_show)
-        if review.text(sections.switch_of(name), str(not is_unused).lower()) == "false":
-            continue
+    found = {}
+    for index, name in enumerate(names):
         try:
-            with progress.share(index / len(modules), (index + 1) / len(modules)):
-                section = module.section(review, results.get(name))
+            with progress.share(index / len(names), (index + 1) / len(names)):
+                found[name] = sections.modules()[name].section(review, results.get(name))
         except InputError as error:
             if name in needed:
                 raise
-            section = Section(name.capitalize(), verdict=f"This could not be computed. {error}")
-        if section is not None:
-            found[name] = section
-    return found
+            found[name] = _failed(name, error)
+    return {name: section for name, section in found.items() if section is not None}
+
+
+def _failed(name: str, error: InputError) -> Section:
+    return Section(name.capitalize(), verdict=f"This could not be computed. {error}")
 
 
 def _with_first_row(first: Section, second: Section) -> tuple[Section, Section]:

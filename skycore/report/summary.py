@@ -13,7 +13,7 @@ from skycore.report.words import band as words
 from skycore.report.words.beam import decibels
 from skycore.report.words.figures import jansky, setting
 from skycore.report.words.optimised import change
-from skycore.report.words.pins import what_differs
+from skycore.report.words.pins import told_apart, what_differs
 from skycore.saved.pins import BAND
 from skycore.saved.review import Review
 from skycore.scenarios.scenario import SKY_BANDS_MHZ
@@ -63,13 +63,17 @@ def summary(review: Review, known: band_setup.Known) -> Section:
     rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
     apart = zip(designs, what_differs(review, [each.band.scenario for each in designs], BAND), strict=True)
     notes += [f"{each.name} · {values}" for each, values in apart if values]
-    line = f"{designs[0].name}: " * (len(designs) > 1) + words.band_line(designs[0].band)
+    line = f"{designs[0].name}: " * (len(designs) > 1) + told_apart(
+        words.band_line(designs[0].band), review, designs[0].band.scenario
+    )
     findings = [Table("Over the band and the day", rows)]
     return Section("Summary", line, " ".join(said), findings=findings, notes=[*notes, _METHOD])
 
 
 def beside_a_snapshot(found: Section) -> str:
     """What a summary has to say of a comparison at one moment."""
+    if not found.findings:
+        return ""
     head, _, *others = found.findings[0].rows
     differences = ", ".join(f"{row[head.index('Difference')]} for {row[0]}" for row in others)
     whole = f" Over the band and the day, the difference is {differences}." * bool(others)
@@ -83,8 +87,10 @@ def _designs(review: Review, bands: band_setup.Bands) -> list[_Design]:
     found: dict[Hashable, _Design] = {}
     for name, band in [*((pin.name, each) for pin, each in bands.pinned.items()), (bands.name, bands.current)]:
         found.setdefault(key(band), _Design(name, band))
-    reference = found.pop(key(bands.reference(review)))
-    return [reference, *found.values()]
+    reference = bands.reference(review)
+    del found[key(reference)]
+    name = next((pin.name for pin, each in bands.pinned.items() if each is reference), bands.name)
+    return [_Design(name, reference), *found.values()]
 
 
 def _on_skies_jy(designs: list[_Design]) -> Reals | None:

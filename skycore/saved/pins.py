@@ -34,9 +34,10 @@ class Subject:
         return [review.scenario, *(pin.scenario for pin in self.drawn(review))]
 
     def name(self, review: Review) -> str:
-        """Of the current scenario, which goes by a pin's name while it is the same."""
-        same = (pin.name for pin in self.followed(review).pins if self.is_same(pin.scenario, review.scenario))
-        return next(same, CURRENT_NAME)
+        """Of the current scenario, which goes by a pin's name while it is the same: the reference's, of several."""
+        followed = self.followed(review)
+        pins = (*filter(None, [followed.reference]), *followed.pins)
+        return next((pin.name for pin in pins if self.is_same(pin.scenario, review.scenario)), CURRENT_NAME)
 
 
 def _under(pin: Pin, current: Scenario) -> Pin:

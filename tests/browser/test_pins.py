@@ -3,6 +3,8 @@
 import pytest
 
 import skycore
+from skycore.saved.review import Review
+from skycore.saved.scenario_file import to_toml
 from tests.browser import driving as do
 from tests.browser.harness import settle
 
@@ -61,3 +63,24 @@ def test_a_link_from_before_the_switch_keeps_its_pins_as_they_were(visit):
     assert not follows(page).is_checked()
     assert rows(page) == ["Old", "New"]
     assert "38 MHz" in page.locator("#pins").inner_text()
+
+
+def test_how_pins_are_compared_comes_and_goes_with_them(visit):
+    page = visit("layout=square&antenna_count=4&view.tab=station")
+    do.pin(page, "Mine")
+    do.upload(page, "scenario", "bare.toml", to_toml(Review(HEXAGONAL, settings=(("view.tab", "station"),))).encode())
+    assert (rows(page), follows(page).is_checked()) == (["Current", "Mine"], True)
+    do.upload(page, "scenario", "old.toml", to_toml(Review(HEXAGONAL).pinned("Old", HEXAGONAL)).encode())
+    assert (rows(page), follows(page).is_checked()) == (["Old"], False)
+
+
+def test_the_beam_across_a_reversed_band_says_why_and_its_command_is_at_transit(visit):
+    across = "view.tab=station&view.station_view=beam&station.beam_over=band&band.low_mhz=90&band.high_mhz=30"
+    page = visit(f"layout=square&antenna_count=4&target=0,15&lst=12&{across}")
+    assert page.locator("main .error:visible").count() == 1
+    assert page.get_by_role("radio", name="This frequency").is_visible()
+    page.locator("#beam-across input").first.fill("20")
+    page.keyboard.press("Enter")
+    settle(page)
+    assert page.locator("main .error:visible").count() == 0
+    assert "--pointing 180,70" in page.locator("#command").text_content()

@@ -186,11 +186,22 @@ def test_hardware_keeps_the_sky_and_the_time(visit):
     assert all(line in scenario for line in ("frequency_mhz = 60", 'layout = "lwa-sv"', 'receiver = "lwa"'))
 
 
-def test_the_presenter_leaves_a_section_out_of_the_report(visit):
+def test_the_presenter_leaves_a_section_out_of_the_report_and_adds_one(visit):
     page = visit("layout=square&antenna_count=4&view.tab=station")
-    page.evaluate("document.querySelector('#notes-dialog').showModal()")
-    page.get_by_label("Pair in the report").uncheck()
+    do.press(page, "Title and notes")
+
+    def boxes(which):
+        names = page.locator(f"#notes-dialog input{which}").evaluate_all(
+            "(all) => all.map((each) => each.dataset.field)"
+        )
+        return [name.removeprefix("report.with_") for name in names]
+
+    assert boxes(":checked") == ["pair", "station", "pairs"]
+    assert boxes(":disabled") == ["wires", "optimise", "tune", "measurement", "sweep"]
+    for label in ("Pair", "Correlation", "Observation"):
+        do.press(page, f"{label} in the report", "checkbox")
+    page.reload()
     settle(page)
-    page.keyboard.press("Escape")
+    do.press(page, "Title and notes")
     html = do.download(page, "review.html").decode()
-    assert ('<section id="pair"' in html, '<section id="station"' in html) == (False, True)
+    assert boxes(":checked") == re.findall(r'<section id="(\w+)"', html) == ["station", "observe"]

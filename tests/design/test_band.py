@@ -80,7 +80,7 @@ def test_refusals(fields, ends, said):
 
 def test_the_report_compares_pins_and_says_when_their_sizes_differ():
     review = Review(SMALL).pinned("Wide", SMALL.replace(spacing_m=10)).pinned("South", SMALL.replace(target="0,-80"))
-    assert section.section(review) is None
+    assert not section.is_used(review)
     review = review.with_settings({"band.frequencies": "3", "band.requirement": "20-80 MHz, 1 MJy"})
     found, averages = section.section(review), [band(each, frequencies=3).average_jy for each in review.scenarios[:2]]
     assert found.tables[0].rows[1][2] == f"{averages[0] / averages[1] - 1:+.1%}".replace("-", "−")

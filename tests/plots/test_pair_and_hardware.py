@@ -25,7 +25,7 @@ def test_the_budgets_bars_add_up_to_each_sefd():
 
 
 def test_the_reports_section_appears_with_real_hardware_even_if_the_target_is_down():
-    assert section.section(Review(Scenario())) is None
+    assert [section.is_used(Review(each)) for each in (Scenario(), FEW)] == [False, True]
     assert set(section.section(Review(FEW)).plots) == set(section.CARDS)
     assert "below the horizon" in section.section(Review(FEW.replace(target="Cyg A", lst_hours=8))).verdict
 

@@ -12,6 +12,7 @@ from skycore.report import document, sections
 from skycore.report.assumptions import assumptions
 from skycore.report.summary import summary
 from skycore.saved.review import Review
+from skycore.saved.scenario_file import to_toml
 from skycore.support.files import UserFile
 
 SMALL = Scenario(layout="square", antenna_count=9, spacing_m=3)
@@ -128,3 +129,20 @@ def test_stokes_i_is_reported_and_views_of_one_feed_say_that_they_show_x():
 def test_the_beams_command_has_its_weights_and_polarisation():
     review = Review(SMALL).with_settings({"station.weights": "max_snr", "view.polarisation": "Y"})
     assert "beam --polarisation Y --weights max-snr" in sections.modules()["beam"].section(review).command
+
+
+def test_a_summary_that_is_not_wanted_is_not_computed_and_an_unused_section_can_be_named(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(document.band_setup, "completed", None)
+    saved, output = tmp_path / "a.toml", tmp_path / "a.html"
+    saved.write_text(to_toml(Review(SMALL).pinned("Wide", SMALL.replace(spacing_m=8))))
+    assert run("report", "--scenario", saved, "--sections", "hardware,tune", "-o", output)[0] == 0
+    assert re.findall(r'<section id="(\w+)"', output.read_text()) == ["pins", "hardware"]
+
+
+@pytest.mark.parametrize("spacing_m", [8, None])
+def test_of_two_identical_pins_the_chosen_one_alone_is_the_reference(spacing_m):
+    twin = SMALL.replace(spacing_m=spacing_m) if spacing_m else SMALL
+    review = Review(SMALL).pinned("First", twin).pinned("Second", twin).pinned("Wide", SMALL.replace(spacing_m=9))
+    review = review.with_settings({"view.reference": "1", "band.frequencies": "2"})
+    tables = summary(review, band_setup.completed(review)).findings + sections.modules()["band"].section(review).tables
+    assert [row[0] for table in tables for row in table.rows if "reference" in row] == ["Second", "Second"]

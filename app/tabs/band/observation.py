@@ -8,7 +8,7 @@ from skycore.design.observing import band_setup, observation
 from skycore.design.observing.band_setup import Observations, Observed
 from skycore.report.sections.observe import CARDS, command, plots
 from skycore.report.words import band as words
-from skycore.report.words.pins import Column, KeyFigures
+from skycore.report.words.pins import Column, KeyFigures, told_apart
 from skycore.saved.pins import STATION
 from skycore.saved.review import Review
 from skycore.scenarios.scenario import Scenario
@@ -84,5 +84,6 @@ class ObservationView(View):
     def _frame(self, review: Review, known: Observed) -> Frame:
         found = band_setup.observations(review, known)
         result = found.current
-        said = words.observation_verdict(result), words.observation_line(result), words.observation_figures(result)
+        line = told_apart(words.observation_line(result), review)
+        said = words.observation_verdict(result), line, words.observation_figures(result)
         return Frame(plots(review, found), self.answer(*said, found.notes), partial(setattr, self, "_found", found))

@@ -9,7 +9,7 @@ import time
 from collections.abc import Hashable, Sequence
 from functools import partial
 from itertools import islice
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 from skycore.design.observing import band, band_setup
 from skycore.design.observing.band import Band, band_key
@@ -22,7 +22,7 @@ from skycore.design.requirements.table import requirement_text
 from skycore.plots.band import plots
 from skycore.report.sections.band import CARDS, command
 from skycore.report.words import band as words
-from skycore.report.words.pins import Column, KeyFigures
+from skycore.report.words.pins import Column, KeyFigures, told_apart
 from skycore.results.phased import JY_PER_K_PER_M2
 from skycore.saved.pins import BAND
 from skycore.saved.review import Review
@@ -136,8 +136,11 @@ class BandView(View):
             return [*levels_shown, *judged, found.best_lst_hours, found.layout.diameter_m]
 
         name, unit = ("SEFD", "Jy") if as_sefd else ("A/T", "m²/K")
+        own = known.get(band_key(self.state.scenario, planned))
+        is_done = isinstance(own, Band) and own.share_done == 1
+        low_mhz, high_mhz = cast("Band", own).averaged_mhz if is_done else (planned[0], planned[-1])
         columns = (
-            Column(f"Phased {name}, {polarisation}, {planned[0]:g} to {planned[-1]:g} MHz", unit),
+            Column(f"Phased {name}, {polarisation}, {low_mhz:g} to {high_mhz:g} MHz", unit),
             Column("At the best time", unit),
             *([Column("Margin", "dB", decimals=2), Column("Least at", "MHz")] if requirement else []),
             Column("Best sky time", "h"),
@@ -246,7 +249,8 @@ class BandView(View):
         current, (truth, laid_over) = bands.current, self._laid_over(review, predicted)
         verdict = words.bands_verdict(bands, bands.reference(review), shown)
         figures = words.band_figures(current, review.scenario, shown, requirement)
-        html = self.answer(verdict, words.band_line(current), figures, words.band_notes(bands, requirement, truth))
+        line = told_apart(words.band_line(current), review)
+        html = self.answer(verdict, line, figures, words.band_notes(bands, requirement, truth))
         met = requirement and words.requirement_verdict(current, requirement)
         html["band-required"] = self.fragment("required", met, mistake)
         html["band-measured"] = laid_over

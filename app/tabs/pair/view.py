@@ -90,7 +90,7 @@ class PairView(View):
         return self._is_used or None
 
     def changed(self, name: str) -> None:
-        self._is_used |= self.state.options["tab"] == "pair" and name != "tab"
+        self._is_used |= self.state.options["tab"] == "pair" and name != "tab" and not name.startswith("report.")
         if name == "layer":
             self.state.options["pair.clicked_m"] = None
         elif name == "preset" and self.state.options["caption"].startswith("fig"):

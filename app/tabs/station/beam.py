@@ -36,6 +36,7 @@ class BeamView(StationView):
     }
     CARDS = (*section.CARDS, *beam_band.CARDS)
     CLICKABLE = ("beam", "beam-sky")
+    _pointing_deg = (0.0, 90.0)  # of the beam across the band that is on show
 
     @property
     def _is_over_band(self) -> bool:
@@ -83,7 +84,7 @@ class BeamView(StationView):
         if self._is_over_band:
             if not (planned := planned_mhz(self.state.saved)):
                 return None
-            words, uncoupled = beam_band.command(self.state.saved)
+            words, uncoupled = beam_band.command(self.state.saved, self._pointing_deg)
             over = {"frequency_mhz": np.linspace(planned[0], planned[-1], FREQUENCIES).round(4).tolist()}
             return words, f"skycore.sweep(scenario, {over}, quantity='beam', keep_going=True)", uncoupled
         call = f"skycore.beam(scenario, polarisation={self.feed!r})"
@@ -91,7 +92,8 @@ class BeamView(StationView):
 
     def _frame_over_band(self, review: Review) -> Frame:
         found = beam_band.computed(review)
-        return Frame(found.plots, self.answer(found.verdict, found.line, (), found.notes))
+        keep = partial(setattr, self, "_pointing_deg", beam_band.over_band(review, review.scenario).pointing_deg)
+        return Frame(found.plots, self.answer(found.verdict, found.line, (), found.notes), keep)
 
 
 def _figures_over_band(review: Review) -> KeyFigures | None:
@@ -104,5 +106,5 @@ def _figures_over_band(review: Review) -> KeyFigures | None:
 
     ends_mhz = planned[0], planned[-1]
     widths = (Column(f"Width at {end_mhz:g} MHz", "°") for end_mhz in ends_mhz)
-    columns = Column("Worst sidelobe, {:g} to {:g} MHz".format(*ends_mhz), "dB", decimals=1), *widths
-    return KeyFigures(columns, values, fields=BeamView.FIELDS - BAND.ignored, subject=BAND)
+    columns = Column("Worst sidelobe in the band", "dB", decimals=1), *widths
+    return KeyFigures(columns, values, key=ends_mhz, fields=BeamView.FIELDS - BAND.ignored, subject=BAND)

@@ -23,7 +23,7 @@ from skycore.sweeps.values import usual_values
 
 from ...toolkit import options
 from ...toolkit.markup import fragment
-from ...toolkit.messages import plainly
+from ...toolkit.messages import plainly, remedies
 from ...toolkit.view import Downloads, Frame, View
 from ...transport.bridge import Patch
 from ...transport.downloads import written
@@ -80,14 +80,14 @@ class SweepView(View):
         chosen, shown = self.state.options, bool(self.cards())
         fields = [self._field(n) for n in range(len(setup.FORM))]
         symbols = self.fragment("symbols", self.state.sketch.symbols)
-        idle = plainly(" ".join(setup.idle_notes(self.state.saved, self.state.find)))
+        idle = " ".join(setup.idle_notes(self.state.saved, self.state.find))
         takes_files = any(isinstance(field, Choice) and field.files for field in fields)
         return {
             **{f"hidden:sweep-{name}": not shown for name in ("download", "result")},
             **{f"hidden:sweep-values{n}": field is None for n, field in enumerate(fields)},
             **{f"html:sweep.field{n}-symbols": symbols for n in range(len(fields))},
             **{f"hidden:sweep.field{n}-symbols": not symbols.strip() for n in range(len(fields))},
-            "text:sweep-idle": idle,
+            "html:sweep-idle": self.fragment("idle", plainly(idle), remedies(idle) | self._other_quantity()),
             "hidden:sweep-idle": not idle,
             "hidden:sweep-empty": shown,
             "hidden:sweep-cancel": "sweep" not in self.tasks,
@@ -142,6 +142,14 @@ class SweepView(View):
     def _field(self, row: int) -> Field | None:
         name = self.state.options[f"sweep.field{row}"]
         return field_named(name) if is_field(name) else None
+
+    def _other_quantity(self) -> dict[str, tuple[str, str]]:
+        """The first on which all the form's fields bear, as a remedy, unless they bear on the chosen one."""
+        chosen, coupled = self.state.options, self.state.scenario.coupling
+        swept = {chosen[f"sweep.field{n}"] for n in range(len(setup.FORM))}
+        fitting = [name for name in _QUANTITIES if swept.isdisjoint(unused_fields(name, coupled=coupled))]
+        offered = [] if chosen["sweep.quantity"] in fitting else fitting[:1]
+        return {f"Compute “{_QUANTITIES[name]}”": ("sweep.quantity", name) for name in offered}
 
     def _change_note(self) -> str:
         """The plots stay as they were run, so say when the sidebar has moved on."""

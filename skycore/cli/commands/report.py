@@ -24,7 +24,7 @@ def report(
     skies: Annotated[bool, typer.Option("--skies", help="Compare the measurement on each bundled sky.")] = False,
     sweep: Annotated[str | None, typer.Option(metavar="FILE", help="Add this saved sweep.")] = None,
     sections: Annotated[
-        str | None, typer.Option(metavar="NAMES", help="Keep only these of the review's sections, such as band,beam.")
+        str | None, typer.Option(metavar="NAMES", help="Write these sections only, such as summary,band,beam.")
     ] = None,
 ) -> None:
     """Write a review as one HTML file that opens offline, with the pins and tabs of any --scenario file.
@@ -52,9 +52,10 @@ def report(
 
 
 def _switches(names: str) -> dict[str, Setting | None]:
-    from skycore.report.sections import modules, switch_of
+    from skycore.report import choice
+    from skycore.report.sections import switch_of
 
     wanted = names.lower().replace(",", " ").split()
-    if unknown := [name for name in wanted if name not in modules()]:
-        raise InputError(f"The report has no section {quoted(unknown[0])}; choose from {', '.join(modules())}.")
-    return {switch_of(name): str(name in wanted).lower() for name in modules()}
+    if unknown := [name for name in wanted if name not in choice.names()]:
+        raise InputError(f"The report has no section {quoted(unknown[0])}; choose from {', '.join(choice.names())}.")
+    return {switch_of(name): str(name in wanted).lower() for name in choice.names()}

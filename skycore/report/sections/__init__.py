@@ -3,11 +3,13 @@
     CARDS                    the names of its plots, as on the page
     PLACE                    a number by which the sections are ordered
     plots(review)            the plots on show, by name, from the review alone
-    section(review, result)  what the report says of them, or None if the review has nothing of the kind
+    is_used(review)          whether the review itself calls for the section
+    section(review, result)  what the report says of them
 
 `result` is what the view of the module's name has already computed. It is None if the page has none, and
-for `skycore report`. A module whose plots are not of the review's own scenario also has
+for `skycore report`. A module that needs more than a scenario, or whose plots are not of the review's own, also has
 
+    lacks(review)            what must be done before it has a section, if anything
     recorded(review)         the review for its exports to record: the scenario and set-up that gave the numbers
 """
 
@@ -65,7 +67,7 @@ def modules() -> dict[str, Any]:
 
 
 def switch_of(name: str) -> str:
-    """The setting that is `false` for a section that the presenter leaves out."""
+    """The setting that holds the presenter's choice, `true` or `false`. Without it, a section is in if it was used."""
     return f"report.with_{name}"
 
 

@@ -7,6 +7,7 @@ from skycore.plots import band
 from skycore.plots.drawing.theme import Plot
 from skycore.report.sections import Section, Table, chosen
 from skycore.report.words import band as words
+from skycore.report.words.pins import told_apart
 from skycore.report.words.station import stokes_assumptions
 from skycore.results.stokes import STOKES_I
 from skycore.saved import recipes
@@ -23,15 +24,13 @@ def plots(review: Review, bands: Bands | None = None, beside: Beside | None = No
     return band.plots(bands or band_setup.bands(review), review.scenario, shown, requirement, beside)
 
 
-def is_set_up(review: Review) -> bool:
+def is_used(review: Review) -> bool:
     on_show = review.text("view.tab") == "band" and review.text("view.band_view", "band") == "band"
     return on_show or bool(_OWN & review.setup("band").keys())
 
 
-def section(review: Review, result: band_setup.Known | None = None) -> Section | None:
+def section(review: Review, result: band_setup.Known | None = None) -> Section:
     """`result` has the bands that the page has computed, whole or in part."""
-    if result is None and not is_set_up(review):
-        return None
     bands = band_setup.bands(review, band_setup.completed(review, result))
     shown, requirement = chosen(review, "band.show", band_setup.SHOWN), band_setup.requirement(review)
     verdicts = [words.bands_verdict(bands, bands.reference(review), shown), words.budget_verdict(bands.current)]
@@ -44,7 +43,7 @@ def section(review: Review, result: band_setup.Known | None = None) -> Section |
     tables.append(Table("Noise budget, as the day's mean", words.budget_rows(bands.current)))
     return Section(
         "The band and the day",
-        words.band_line(bands.current),
+        told_apart(words.band_line(bands.current), review),
         " ".join(verdicts),
         words.band_figures(bands.current, review.scenario, shown, requirement),
         plots(review, bands, beside),

@@ -47,9 +47,11 @@ def plots(review: Review) -> dict[str, Plot]:
     return dict(computed(review).plots)
 
 
-def section(review: Review, result: object = None) -> Section | None:
-    if result is None and not is_on(review, "beam") and not {"weights", "cut"} & review.setup("station").keys():
-        return None
+def is_used(review: Review) -> bool:
+    return is_on(review, "beam") or bool({"weights", "cut"} & review.setup("station").keys())
+
+
+def section(review: Review, result: object = None) -> Section:
     try:
         return computed(review, tabled=True)
     except BelowHorizonError as error:

@@ -43,14 +43,17 @@ def computed(review: Review) -> Section:
         words.over_band_verdict([(name, found) for name, _, found in designs]),
         plots=dict(zip(CARDS, over_band_plots(designs), strict=True)),
         notes=notes,
-        command=recipes.command_line(*command(review)),
+        command=recipes.command_line(*command(review, current.pointing_deg)),
     )
 
 
-def command(review: Review) -> tuple[list[str], Scenario]:
+def command(review: Review, pointing_deg: tuple[float, float]) -> tuple[list[str], Scenario]:
+    """`pointing_deg` is the beam's own, which is a target's at transit. Embedded patterns need their impedances."""
     planned_mhz = band_setup.frequencies_mhz(review)
     vary = f"frequency={planned_mhz[0]:g}:{planned_mhz[-1]:g}:{FREQUENCIES}"
-    uncoupled = review.scenario.replace(coupling=None, impedance_file=None)
+    uncoupled = review.scenario.replace(target=None, pointing_deg=pointing_deg)
+    if uncoupled.embedded_patterns is None:
+        uncoupled = uncoupled.replace(coupling=None, impedance_file=None)
     return ["sweep", "--quantity", "beam", "--vary", vary, "--keep-going", "-o", "beam.nc"], uncoupled
 
 
@@ -58,10 +61,13 @@ def plots(review: Review) -> dict[str, Plot]:
     return dict(computed(review).plots)
 
 
-def section(review: Review, result: object = None) -> Section | None:
+def is_used(review: Review) -> bool:
     """Wherever layouts are compared, as one that is quieter may pay for it in sidelobes."""
-    layouts_differ = len(set(map(_placing, review.scenarios))) > 1
-    return computed(review) if layouts_differ or review.text(SHOWN) == "band" else None
+    return len(set(map(_placing, review.scenarios))) > 1 or review.text(SHOWN) == "band"
+
+
+def section(review: Review, result: object = None) -> Section:
+    return computed(review)
 
 
 def _placing(scenario: Scenario) -> tuple[object, ...]:

@@ -55,11 +55,14 @@ def plots(review: Review) -> dict[str, Plot]:
     return dict(whole(review).plots)
 
 
-def section(review: Review, result: object = None) -> Section | None:
+def is_used(review: Review) -> bool:
     scenario = review.scenario
     modelled = scenario.coupling or scenario.receiver is not None or scenario.ground_temperature_k is not None
-    if result is None and not is_on(review, "hardware") and not modelled:
-        return None
+    return modelled or is_on(review, "hardware")
+
+
+def section(review: Review, result: object = None) -> Section:
+    scenario = review.scenario
     try:
         found = whole(review)
     except BelowHorizonError as down:

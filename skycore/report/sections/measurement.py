@@ -71,6 +71,14 @@ def plots(review: Review, result: Compared | None = None) -> dict[str, Plot]:
     return {key: plot for part in PARTS for key, plot in part_plots(result, part, wanted).items()} if result else {}
 
 
+def is_used(review: Review) -> bool:
+    return bool(review.attached("measurement.files")) or review.text("measurement.example") == "true"
+
+
+def lacks(review: Review) -> str:
+    return "" if is_used(review) else "Open a measurement first."
+
+
 def section(review: Review, result: Compared | None = None) -> Section | None:
     if (setup := Setup.of(review)) is None or (result := _compared(review, result)) is None:
         return None

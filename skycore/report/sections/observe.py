@@ -7,6 +7,7 @@ from skycore.plots.drawing.theme import Plot
 from skycore.report.sections import Section, Table
 from skycore.report.words import band as words
 from skycore.report.words.figures import flux
+from skycore.report.words.pins import told_apart
 from skycore.report.words.station import STOKES_ASSUMPTION
 from skycore.saved import recipes
 from skycore.saved.review import Review
@@ -23,10 +24,12 @@ def plots(review: Review, found: Observations | None = None) -> dict[str, Plot]:
     return dict(zip(CARDS, drawn, strict=True))
 
 
-def section(review: Review, result: band_setup.Observed | None = None) -> Section | None:
+def is_used(review: Review) -> bool:
     on_show = review.text("view.tab") == "band" and review.text("view.band_view") == "observe"
-    if result is None and not on_show and not _OWN & review.setup("band").keys():
-        return None
+    return on_show or bool(_OWN & review.setup("band").keys())
+
+
+def section(review: Review, result: band_setup.Observed | None = None) -> Section:
     found = band_setup.observations(review, result)
     rows = [["", "Beside the target", "On the target", "Beside it, at best", "Best sky time"]]
     for name, each in ((found.name, found.current), *((pin.name, its) for pin, its in found.pins.items())):
@@ -34,7 +37,7 @@ def section(review: Review, result: band_setup.Observed | None = None) -> Sectio
         rows.append([name, *noises, words.clock(each.best_lst_hours)])
     return Section(
         "The observation",
-        words.observation_line(found.current),
+        told_apart(words.observation_line(found.current), review),
         words.observation_verdict(found.current),
         words.observation_figures(found.current),
         plots(review, found),

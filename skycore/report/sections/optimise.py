@@ -29,6 +29,14 @@ def recorded(review: Review) -> Review:
     return setup.recorded(setup.result_of(review)) if setup.holds_result(review) else review
 
 
+def is_used(review: Review) -> bool:
+    return setup.holds_result(review) or setup.holds_result(review, setup.TRADE)
+
+
+def lacks(review: Review) -> str:
+    return "" if is_used(review) else "Optimise a layout first."
+
+
 def section(review: Review, result: Optimised | None = None) -> Section | None:
     """A set-up that was never run is no result, and is left out."""
     traded = _traded(review)

@@ -36,6 +36,10 @@ def plots(review: Review) -> dict[str, Plot]:
     }
 
 
+def is_used(review: Review) -> bool:
+    return True
+
+
 def section(review: Review, result: object = None) -> Section:
     found = curve(review.scenario)
     return Section(

@@ -42,5 +42,9 @@ def plots(review: Review) -> dict[str, Plot]:
     return dict(computed(review).plots)
 
 
-def section(review: Review, result: object = None) -> Section | None:
-    return computed(review) if result is not None or has_station(review) else None
+def is_used(review: Review) -> bool:
+    return has_station(review)
+
+
+def section(review: Review, result: object = None) -> Section:
+    return computed(review)

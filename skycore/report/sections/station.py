@@ -122,9 +122,11 @@ def plots(review: Review) -> dict[str, Plot]:
     return drawn(review, worked(review)) | against_spacing(review)
 
 
-def section(review: Review, result: object = None) -> Section | None:
-    if result is None and not has_station(review):
-        return None
+def is_used(review: Review) -> bool:
+    return has_station(review)
+
+
+def section(review: Review, result: object = None) -> Section:
     found = worked(review)
     return Section(
         "The station",

@@ -28,9 +28,15 @@ def recorded(review: Review) -> Review:
     return setup.recorded(review, dataset, setup.chosen_slice(review, dataset))
 
 
-def section(review: Review, result: "xr.Dataset | None" = None) -> Section | None:
-    if result is None and not setup.is_set_up(review):
-        return None
+def is_used(review: Review) -> bool:
+    return setup.is_set_up(review)
+
+
+def lacks(review: Review) -> str:
+    return "" if is_used(review) else "Run a sweep first."
+
+
+def section(review: Review, result: "xr.Dataset | None" = None) -> Section:
     dataset = _dataset(review) if result is None else result
     part, scenario = setup.chosen_slice(review, dataset), setup.scenario_of(dataset, setup.finder(review))
     return Section(

@@ -21,10 +21,15 @@ def recorded(review: Review) -> Review:
     return setup.recorded(setup.result_of(review)) if setup.holds_result(review) else review
 
 
-def section(review: Review, result: Tuned | None = None) -> Section | None:
-    """Only a search that was run has one."""
-    if result is None and not setup.holds_result(review):
-        return None
+def is_used(review: Review) -> bool:
+    return setup.holds_result(review)
+
+
+def lacks(review: Review) -> str:
+    return "" if is_used(review) else "Tune a deck's symbols first."
+
+
+def section(review: Review, result: Tuned | None = None) -> Section:
     found = result or setup.result_of(review)
     command = recipes.command_line(setup.command(setup.recorded(found)), found.start)
     words = tuned_line(found), tuned_verdict(found), tuned_figures(found)

@@ -10,6 +10,7 @@ from skycore.saved import recipes
 from skycore.saved.pins import PAIR
 from skycore.saved.review import Review
 from skycore.scenarios.settled import alone
+from skycore.support.errors import InputError
 
 PLACE = 15
 CARDS = ("wires-plan", "wires-side", "wires-impedance")
@@ -27,13 +28,20 @@ def plots(review: Review) -> dict[str, Plot]:
     return {**drawings(review), "wires-impedance": impedance}
 
 
-def section(review: Review, result: object = None) -> Section | None:
+def is_used(review: Review) -> bool:
     """For a deck, which a reader cannot look up, and for any antenna whose wires are on show."""
+    return "antenna" in review.scenario.files or review.text("view.pair_view") == "wires"
+
+
+def lacks(review: Review) -> str:
+    try:
+        return "" if alone(review.scenario).antenna.has_wires else "Choose an antenna that is made of wires."
+    except InputError as error:
+        return str(error)
+
+
+def section(review: Review, result: object = None) -> Section:
     scenario = review.scenario
-    if not alone(scenario).antenna.has_wires or not (
-        "antenna" in scenario.files or review.text("view.pair_view") == "wires"
-    ):
-        return None
     found = wires(scenario)
     return Section(
         "The antenna",

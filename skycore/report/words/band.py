@@ -218,9 +218,11 @@ def band_notes(bands: Bands, requirement: Requirement | None = None, beside: Bes
             notes.append(
                 f"{pin.name} has gaps, so its average is over less of the band. {next(iter(found.gaps.values()))}"
             )
-        # One that is met all day says no more than its margin does.
-        if requirement and not found.held_to(requirement).db >= 0:
-            notes.append(f"{pin.name}: {requirement_verdict(found, requirement)}")
+        # One that is met all day says no more than its margin does, and one that is not judged no more than the banner.
+        if requirement and not (margin_db := found.held_to(requirement).db) >= 0:
+            said = requirement_verdict(found, requirement)
+            is_repeated = np.isnan(margin_db) and said == requirement_verdict(current, requirement)
+            notes += [f"{pin.name}: {said}"] * (not is_repeated)
     return [*notes, *(beside.notes if beside else ()), *current.notes, *(requirement.notes if requirement else ())]
 
 
@@ -234,7 +236,7 @@ def comparison_rows(bands: Bands, reference: Band, shown: str, requirement: Requ
             [
                 name,
                 " ".join(_amount(band.average_jy, shown)),
-                "reference" if change == 0 else f"{change:+.1%}".replace("-", "−"),
+                "reference" if band is reference else f"{round(change, 3) + 0:+.1%}".replace("-", "−"),
                 " ".join(_amount(band.band_average_jy[band.best], shown)),
                 clock(band.best_lst_hours),
                 f"{len(band.layout):,}",

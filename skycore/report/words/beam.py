@@ -76,14 +76,25 @@ def over_band_verdict(designs: Sequence[tuple[str, BeamOverBand]]) -> str:
     def grating(found: BeamOverBand) -> str:
         return f", with grating lobes from {found.grating_from_mhz:.0f} MHz" if found.grating_from_mhz else ""
 
-    own, ends = designs[0][1], list(designs[0][1].ends)
-    span = "From {:.4g} to {:.4g} MHz".format(*own.frequency_mhz[ends])
+    def covered(found: BeamOverBand) -> str:
+        return "{:.4g} to {:.4g} MHz".format(*found.frequency_mhz[list(found.ends)])
+
+    def judged(name: str, found: BeamOverBand) -> str:
+        elsewhere = f" (from {covered(found)})" * (covered(found) != covered(own))
+        return f"{level(found)} for {name}{elsewhere}{grating(found)}"
+
+    own = designs[0][1]
+    first, last = own.ends
+    span = (
+        f"From {covered(own)}" if first < last else f"At {own.frequency_mhz[first]:.4g} MHz, all that can be computed,"
+    )
     if len(designs) == 1:
-        widths = "{}° to {}°".format(*map(rounded, own.width_deg[ends]))
+        low, high = map(rounded, own.width_deg[[first, last]])
+        widths = f"is {low}°" + " at both ends" * (first < last) if low == high else f"goes from {low}° to {high}°"
         lobes = "it has no sidelobe" if math.isnan(own.worst_db) else f"its worst sidelobe is {level(own)}"
-        return f"{span} the beam's width goes from {widths}, and {lobes}{grating(own)}."
+        return f"{span} the beam's width {widths}, and {lobes}{grating(own)}."
     ranked = sorted(designs, key=lambda each: -math.inf if math.isnan(each[1].worst_db) else each[1].worst_db)
-    best, worst = (f"{level(found)} for {name}{grating(found)}" for name, found in (ranked[0], ranked[-1]))
+    best, worst = judged(*ranked[0]), judged(*ranked[-1])
     return f"{span} the worst sidelobe is {best}, and {worst}."
 
 

@@ -10,7 +10,7 @@ from skycore.plots.drawing.colours import BLUE, PIN_COLOURS
 from skycore.report.words.figures import flux, rounded, setting
 from skycore.results.pair import curve
 from skycore.results.stokes_beams import sefds
-from skycore.saved.pins import CURRENT_NAME, PAIR, STATION, Subject
+from skycore.saved.pins import BAND, CURRENT_NAME, PAIR, STATION, Subject
 from skycore.saved.review import Review
 from skycore.scenarios.scenario import FIELDS, Scenario
 from skycore.scenarios.settled import Settled
@@ -18,6 +18,7 @@ from skycore.support import progress
 from skycore.support.errors import InputError
 
 _MAX_SETTING_COLUMNS = 3
+_APART = "What sets it apart"
 CURRENT = -1  # as a reference, in place of a pin's colour
 
 
@@ -65,6 +66,11 @@ class ComparisonTable:
     figure_labels: list[str]
     setting_labels: list[str]
     rows: list[ComparisonRow]
+
+    @property
+    def is_folded(self) -> bool:
+        """Whether one column has all that differs."""
+        return self.setting_labels == [_APART]
 
 
 # Figures that have been computed, with the reason for any that could not be.
@@ -129,9 +135,11 @@ def comparison_table(
     )
     first_pin = int(is_unpinned and bool(review.pins))
     chosen = first_pin if reference is None else next(wanted, first_pin)
+    if figures.subject == BAND and found[chosen][1]:  # as in the headline, the current design stands in for it
+        chosen = next(index for index, head in enumerate(heads) if head[-1])
     settings = _differing(review, scenarios, figures.fields)
     if len(settings) > _MAX_SETTING_COLUMNS:
-        settings = {"What sets it apart": _apart(settings, len(scenarios))}
+        settings = {_APART: _apart(settings, len(scenarios))}
     rows = [
         ComparisonRow(
             *head,
@@ -186,9 +194,9 @@ def scenario_line(scenario: Scenario, fields: Collection[str] = FIELDS) -> str:
     return " · ".join(parts)
 
 
-def told_apart(line: str, review: Review) -> str:
+def told_apart(line: str, review: Review, scenario: Scenario | None = None) -> str:
     """A caption in which each of the scenario's files is told from any other of its name."""
-    for file in review.scenario.files.values():
+    for file in (scenario or review.scenario).files.values():
         line = line.replace(file.name, review.name_of(file), 1)
     return line
 
