@@ -13,7 +13,7 @@ from skycore.report.words import band as words
 from skycore.report.words.beam import decibels
 from skycore.report.words.figures import jansky, setting
 from skycore.report.words.optimised import change
-from skycore.report.words.pins import told_apart, what_differs
+from skycore.report.words.pins import UNLIKE, told_apart, what_differs
 from skycore.saved.pins import BAND
 from skycore.saved.review import Review
 from skycore.scenarios.scenario import SKY_BANDS_MHZ
@@ -40,26 +40,26 @@ def summary(review: Review, known: band_setup.Known) -> Section:
     bands, requirement = band_setup.bands(review, known), band_setup.requirement(review)
     designs = _designs(review, bands)
     averages_jy = np.array([each.band.average_jy for each in designs])
-    on_skies_jy = _on_skies_jy(designs)
+    are_alike = len({frozenset(each.band.gaps) for each in designs}) == 1
+    on_skies_jy = _on_skies_jy(designs) if are_alike else None
     columns = {
         "Design": [each.name for each in designs],
         "Band average": [" ".join(jansky(each)) for each in averages_jy],
     }
     if len(designs) > 1:
-        columns["Difference"] = ["reference", *map(change, averages_jy[1:] / averages_jy[0] - 1)]
+        columns["Difference"] = [words.difference(each.band, designs[0].band) for each in designs]
         if on_skies_jy is not None:
             columns["On the three skies"] = ["", *map(_span, (on_skies_jy / on_skies_jy[:, :1] - 1).T[1:])]
     lobes_db = np.array([_sidelobe_db(review, each.band) for each in designs])
     columns["Worst sidelobe"] = [f"{decibels(each)} dB" if np.isfinite(each) else "–" for each in lobes_db]
     said = [_ranking(designs, averages_jy), *_paid(designs, int(averages_jy.argmin()), lobes_db)]
+    said = said if are_alike else [_unranked(designs)]
     if requirement:
         margins = [each.band.held_to(requirement) for each in designs]
         columns["Margin"] = list(map(words.margin_text, margins))
         said += _met(designs, [each.db for each in margins])
     said += [] if on_skies_jy is None else [_on_skies(averages_jy, on_skies_jy)]
     notes = [f"{pin.name} is left out. {why}" for pin, why in bands.pins.items() if isinstance(why, str)]
-    if len({frozenset(each.band.gaps) for each in designs}) > 1:
-        said.append("They have different gaps in the band, so their averages are not like for like.")
     rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
     apart = zip(designs, what_differs(review, [each.band.scenario for each in designs], BAND), strict=True)
     notes += [f"{each.name} · {values}" for each, values in apart if values]
@@ -72,7 +72,7 @@ def summary(review: Review, known: band_setup.Known) -> Section:
 
 def beside_a_snapshot(found: Section) -> str:
     """What a summary has to say of a comparison at one moment."""
-    if not found.findings:
+    if not found.findings or any(UNLIKE in row[1:] for row in found.findings[0].rows):
         return ""
     head, _, *others = found.findings[0].rows
     differences = ", ".join(f"{row[head.index('Difference')]} for {row[0]}" for row in others)
@@ -132,6 +132,14 @@ def _ranking(designs: list[_Design], averages_jy: Reals) -> str:
     else:
         against = f"the SEFD of {designs[other].name} is {averages_jy[other] / averages_jy[0] - 1:.1%} higher"
     return f"{over}, {designs[best].name} is the most sensitive: {against}."
+
+
+def _unranked(designs: list[_Design]) -> str:
+    """SEFD changes so steeply with frequency that averages over different parts of a band say nothing of the designs."""
+    spans = ", ".join("{} {:g} to {:g} MHz".format(each.name, *each.band.averaged_mhz) for each in designs)
+    return (
+        f"The designs have different gaps in the band ({spans}), so they are not ranked; choose a band that all have."
+    )
 
 
 def _paid(designs: list[_Design], best: int, lobes_db: Reals) -> list[str]:

@@ -45,6 +45,7 @@ def test_a_telescopes_sensitivity_on_a_field_takes_three_steps(visit):
     settle(page)
     expected = skycore.band(skycore.preset("mwa").replace(target="0,-27"))
     assert f"averages {' '.join(jansky(expected.average_jy))}" in headline(page)
+    assert not page.get_by_label("Sweep in the report").is_checked()
 
 
 def test_each_tab_leads_to_its_page_of_the_manual(visit):

@@ -64,3 +64,8 @@ def test_no_view_cuts_its_text_or_scrolls(visit):
     faults = {name: page.evaluate(FAULTS) for name in views(page, "Pair", "Station", "Band", "Measurement", "Sweep")}
     assert len(faults) >= 15
     assert {name: found for name, found in faults.items() if found} == {}
+    do.press(page, "Pair", "tab")
+    for width in (1120, 820):
+        page.set_viewport_size({"width": width, "height": 1200})
+        settle(page)
+        assert page.evaluate(FAULTS) == [], width

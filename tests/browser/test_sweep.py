@@ -78,3 +78,11 @@ def test_uploaded_files_are_swept_and_no_path_is(visit):
     do.upload(page, "sweep.files", None, files)
     do.press(page, "Run")
     assert set(do.lines(page, "lines")) == {"near.csv", "far.csv"}
+
+
+def test_a_field_of_no_effect_is_given_one_by_the_banners_button(visit):
+    page = visit("view.tab=sweep&antenna=lwa&sweep.field0=height_m&sweep.values0=1:3:3&sweep.field1=axis_deg")
+    do.press(page, "Use “Wire dipole”")
+    assert page.locator("#input-antenna").input_value() == "wire"
+    do.press(page, "Compute “Curves”")
+    assert page.locator("#sweep-idle").is_hidden()

@@ -146,3 +146,12 @@ def test_of_two_identical_pins_the_chosen_one_alone_is_the_reference(spacing_m):
     review = review.with_settings({"view.reference": "1", "band.frequencies": "2"})
     tables = summary(review, band_setup.completed(review)).findings + sections.modules()["band"].section(review).tables
     assert [row[0] for table in tables for row in table.rows if "reference" in row] == ["Second", "Second"]
+
+
+def test_designs_that_cover_different_parts_of_the_band_are_not_ranked():
+    review = Review(SMALL).pinned("Real", SMALL.replace(receiver="mwa"))
+    review = review.with_settings({"band.low_mhz": "20", "band.high_mhz": "80", "band.frequencies": "3"})
+    found = summary(review, band_setup.completed(review))
+    assert "(Real 50 to 80 MHz, Current 20 to 80 MHz), so they are not ranked" in found.verdict
+    tables = found.findings[0], sections.modules()["band"].section(review).tables[0]
+    assert [row[2] for table in tables for row in table.rows if row[0] == "Current"] == ["other band"] * 2

@@ -135,12 +135,17 @@ class BandView(View):
             judged = [margin.db, margin.frequency_mhz] if margin else []
             return [*levels_shown, *judged, found.best_lst_hours, found.layout.diameter_m]
 
+        def gaps(scenario: Scenario) -> Hashable:
+            found = known.get(band_key(scenario, planned))
+            return frozenset(found.gaps) if isinstance(found, Band) else None
+
         name, unit = ("SEFD", "Jy") if as_sefd else ("A/T", "m²/K")
         own = known.get(band_key(self.state.scenario, planned))
         is_done = isinstance(own, Band) and own.share_done == 1
         low_mhz, high_mhz = cast("Band", own).averaged_mhz if is_done else (planned[0], planned[-1])
+        span = f"{low_mhz:g} to " * (low_mhz < high_mhz) + f"{high_mhz:g} MHz"
         columns = (
-            Column(f"Phased {name}, {polarisation}, {low_mhz:g} to {high_mhz:g} MHz", unit),
+            Column(f"Phased {name}, {polarisation}, {span}", unit),
             Column("At the best time", unit),
             *([Column("Margin", "dB", decimals=2), Column("Least at", "MHz")] if requirement else []),
             Column("Best sky time", "h"),
@@ -148,7 +153,7 @@ class BandView(View):
         )
         done = frozenset(key for key, found in known.items() if not isinstance(found, Band) or found.share_done == 1)
         key = planned, done, chosen["band.requirement"]
-        return KeyFigures(columns, values, key, self.FIELDS - {"frequency_mhz", "lst_hours"}, BAND)
+        return KeyFigures(columns, values, key, self.FIELDS - {"frequency_mhz", "lst_hours"}, BAND, gaps)
 
     def recipe(self) -> tuple[list[str], str, Scenario] | None:
         review = self.state.saved

@@ -8,6 +8,7 @@ from skycore.report.sections import Section
 from skycore.report.words.sweep import extremes, sweep_line, sweep_notes
 from skycore.saved import recipes
 from skycore.saved.review import Review
+from skycore.scenarios.telescopes import TELESCOPES
 from skycore.support import progress
 from skycore.support.files import MissingFile
 from skycore.sweeps import setup
@@ -29,11 +30,13 @@ def recorded(review: Review) -> Review:
 
 
 def is_used(review: Review) -> bool:
-    return setup.is_set_up(review)
+    """Choosing a telescope puts its band in the page's form, which is no sweep yet."""
+    offered = ({"values0": "{:g}:{:g}:13".format(*each.band_mhz)} for each in TELESCOPES.values())
+    return setup.is_set_up(review) and review.setup("sweep") not in offered
 
 
 def lacks(review: Review) -> str:
-    return "" if is_used(review) else "Run a sweep first."
+    return "" if setup.is_set_up(review) else "Run a sweep first."
 
 
 def section(review: Review, result: "xr.Dataset | None" = None) -> Section:

@@ -13,6 +13,7 @@ from skycore.design.requirements.requirement import Requirement
 from skycore.layouts.generators import GENERATORS
 from skycore.layouts.layout import Layout
 from skycore.report.words.figures import Figure, flux, jansky, latitude, rounded, setting
+from skycore.report.words.pins import UNLIKE
 from skycore.report.words.station import hardware_and_sky, is_recut
 from skycore.results.phased import JY_PER_K_PER_M2
 from skycore.results.sensitivity import NOISES, share
@@ -226,17 +227,24 @@ def band_notes(bands: Bands, requirement: Requirement | None = None, beside: Bes
     return [*notes, *(beside.notes if beside else ()), *current.notes, *(requirement.notes if requirement else ())]
 
 
+def difference(band: Band, reference: Band, shown: str = "sefd") -> str:
+    """Of their averages, if those are over the same frequencies."""
+    if band.gaps.keys() != reference.gaps.keys():
+        return UNLIKE
+    change = (band.average_jy / reference.average_jy) ** (1 if shown == "sefd" else -1) - 1
+    return "reference" if band is reference else f"{round(change, 3) + 0:+.1%}".replace("-", "−")
+
+
 def comparison_rows(bands: Bands, reference: Band, shown: str, requirement: Requirement | None) -> list[list[str]]:
     """The current scenario and each pin, with its difference from the reference."""
     rows = [["", "Band average", "Difference", "At the best time", "Best sky time", "Antennas", "Diameter", "Filling"]]
     rows[0] += ["Margin"] if requirement else []
     for name, band in ((bands.name, bands.current), *((pin.name, each) for pin, each in bands.pinned.items())):
-        change = (band.average_jy / reference.average_jy) ** (1 if shown == "sefd" else -1) - 1
         rows.append(
             [
                 name,
                 " ".join(_amount(band.average_jy, shown)),
-                "reference" if band is reference else f"{round(change, 3) + 0:+.1%}".replace("-", "−"),
+                difference(band, reference, shown),
                 " ".join(_amount(band.band_average_jy[band.best], shown)),
                 clock(band.best_lst_hours),
                 f"{len(band.layout):,}",

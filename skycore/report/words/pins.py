@@ -19,6 +19,7 @@ from skycore.support.errors import InputError
 
 _MAX_SETTING_COLUMNS = 3
 _APART = "What sets it apart"
+UNLIKE = "other band"  # in place of a difference
 CURRENT = -1  # as a reference, in place of a pin's colour
 
 
@@ -34,7 +35,7 @@ class KeyFigures:
     """What a view is about, as columns of the table. It leads with the first.
 
     `of` gives a scenario's value for each column, or NaN. `key` holds whatever else they depend on. Only the
-    scenario's `fields` bear on them.
+    scenario's `fields` bear on them. Scenarios whose `gaps` in a band differ have no difference.
     """
 
     columns: tuple[Column, ...]
@@ -42,6 +43,7 @@ class KeyFigures:
     key: Hashable = None
     fields: frozenset[str] = frozenset(FIELDS)
     subject: Subject = STATION
+    gaps: Callable[[Scenario], Hashable] = field(default=lambda _: None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -140,11 +142,17 @@ def comparison_table(
     settings = _differing(review, scenarios, figures.fields)
     if len(settings) > _MAX_SETTING_COLUMNS:
         settings = {_APART: _apart(settings, len(scenarios))}
+    differences = [
+        _difference(values[0], found[chosen][0][0], figures.columns[0].unit)
+        if math.isnan(values[0] + found[chosen][0][0]) or figures.gaps(each) == figures.gaps(scenarios[chosen])
+        else UNLIKE
+        for each, (values, _) in zip(scenarios, found, strict=True)
+    ]
     rows = [
         ComparisonRow(
             *head,
             [_quantity(value, column) for value, column in zip(values, figures.columns, strict=True)],
-            "" if index == chosen else _difference(values[0], found[chosen][0][0], figures.columns[0].unit),
+            "" if index == chosen else differences[index],
             index == chosen,
             [cells[index] for cells in settings.values()],
             problem,
