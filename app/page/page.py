@@ -180,7 +180,9 @@ class Page:
         """
         own = [name for name in (view.OPTIONS if view else ()) if name.endswith(f".{error.field}")]
         places = {*FIELDS, *OPTIONS, *view.ERRORS, "page"} if view else PLACES
-        return next(place for place in (error.field, *own, *(view.ERRORS if view else ()), "page") if place in places)
+        return next(
+            place for place in (error.field or "", *own, *(view.ERRORS if view else ()), "page") if place in places
+        )
 
     def _refuse(self, place: str, error: InputError) -> None:
         self._refusals[place] = " ".join(dict.fromkeys(filter(None, [self._refusals.get(place), str(error)])))

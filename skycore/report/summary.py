@@ -47,7 +47,7 @@ def summary(review: Review, known: band_setup.Known) -> Section:
         "Band average": [" ".join(jansky(each)) for each in averages_jy],
     }
     if len(designs) > 1:
-        columns["Difference"] = [words.difference(each.band, designs[0].band) for each in designs]
+        columns["Difference"] = ["reference", *(words.difference(each.band, designs[0].band) for each in designs[1:])]
         if on_skies_jy is not None:
             columns["On the three skies"] = ["", *map(_span, (on_skies_jy / on_skies_jy[:, :1] - 1).T[1:])]
     lobes_db = np.array([_sidelobe_db(review, each.band) for each in designs])
@@ -89,8 +89,7 @@ def _designs(review: Review, bands: band_setup.Bands) -> list[_Design]:
         found.setdefault(key(band), _Design(name, band))
     reference = bands.reference(review)
     del found[key(reference)]
-    name = next((pin.name for pin, each in bands.pinned.items() if each is reference), bands.name)
-    return [_Design(name, reference), *found.values()]
+    return [_Design(words.reference_name(bands, review), reference), *found.values()]
 
 
 def _on_skies_jy(designs: list[_Design]) -> Reals | None:
@@ -135,7 +134,7 @@ def _ranking(designs: list[_Design], averages_jy: Reals) -> str:
 
 
 def _unranked(designs: list[_Design]) -> str:
-    """SEFD changes so steeply with frequency that averages over different parts of a band say nothing of the designs."""
+    """SEFD changes steeply with frequency, so averages over different parts of a band cannot be compared."""
     spans = ", ".join("{} {:g} to {:g} MHz".format(each.name, *each.band.averaged_mhz) for each in designs)
     return (
         f"The designs have different gaps in the band ({spans}), so they are not ranked; choose a band that all have."

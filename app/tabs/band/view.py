@@ -252,7 +252,7 @@ class BandView(View):
         except InputError as error:
             requirement, mistake = None, str(error)
         current, (truth, laid_over) = bands.current, self._laid_over(review, predicted)
-        verdict = words.bands_verdict(bands, bands.reference(review), shown)
+        verdict = words.bands_verdict(bands, review, shown)
         figures = words.band_figures(current, review.scenario, shown, requirement)
         line = told_apart(words.band_line(current), review)
         html = self.answer(verdict, line, figures, words.band_notes(bands, requirement, truth))

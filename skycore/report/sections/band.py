@@ -33,9 +33,9 @@ def section(review: Review, result: band_setup.Known | None = None) -> Section:
     """`result` has the bands that the page has computed, whole or in part."""
     bands = band_setup.bands(review, band_setup.completed(review, result))
     shown, requirement = chosen(review, "band.show", band_setup.SHOWN), band_setup.requirement(review)
-    verdicts = [words.bands_verdict(bands, bands.reference(review), shown), words.budget_verdict(bands.current)]
+    verdicts = [words.bands_verdict(bands, review, shown), words.budget_verdict(bands.current)]
     verdicts += [words.requirement_verdict(bands.current, requirement)] if requirement else []
-    rows = words.comparison_rows(bands, bands.reference(review), shown, requirement)
+    rows = words.comparison_rows(bands, review, shown, requirement)
     tables = [Table("Over the band", rows)] if bands.pinned else []
     if beside := band_setup.beside_measured(review):
         verdicts += [words.measured_verdict(beside, shown), words.measured_source(beside)]

@@ -31,7 +31,7 @@ def recorded(review: Review) -> Review:
 
 def is_used(review: Review) -> bool:
     """Choosing a telescope puts its band in the page's form, which is no sweep yet."""
-    offered = ({"values0": "{:g}:{:g}:13".format(*each.band_mhz)} for each in TELESCOPES.values())
+    offered = [{"values0": "{:g}:{:g}:13".format(*each.band_mhz)} for each in TELESCOPES.values()]
     return setup.is_set_up(review) and review.setup("sweep") not in offered
 
 

@@ -19,6 +19,7 @@ from skycore.results.phased import JY_PER_K_PER_M2
 from skycore.results.sensitivity import NOISES, share
 from skycore.results.stokes import STOKES_I
 from skycore.saved.pins import CURRENT_NAME
+from skycore.saved.review import Review
 from skycore.scenarios.clock import sidereal_time_hours
 from skycore.scenarios.scenario import Scenario
 from skycore.scenarios.tracks import target_name, toward
@@ -55,9 +56,16 @@ def band_verdict(band: Band, shown: str = "sefd", compared: str = "") -> str:
     return f"{span} the {subject} {toward(band.scenario)} averages {average}{compared or f'; {when}'}."
 
 
-def bands_verdict(bands: Bands, reference: Band, shown: str = "sefd") -> str:
+def reference_name(bands: Bands, review: Review) -> str:
+    """Identical pins share one band, so that cannot say which was chosen."""
+    colour = review.reference and review.reference.colour
+    return next((pin.name for pin in bands.pinned if pin.colour == colour), bands.name)
+
+
+def bands_verdict(bands: Bands, review: Review, shown: str = "sefd") -> str:
     """The current design against the reference, or the best of the others against it if it is the reference."""
     current, names = bands.current, {each: pin.name for pin, each in bands.pinned.items()}
+    reference = bands.reference(review)
     if not names or any(each.share_done < 1 or each.gaps.keys() != current.gaps.keys() for each in (current, *names)):
         return band_verdict(current, shown)
     other = min(names, key=lambda each: each.average_jy) if reference is current else reference
@@ -67,7 +75,8 @@ def bands_verdict(bands: Bands, reference: Band, shown: str = "sefd") -> str:
     own = "" if bands.name == CURRENT_NAME else f" for {bands.name}"
     if reference is current:
         return band_verdict(current, shown, f"{own}, and {by} for {names[other]}")
-    return band_verdict(current, shown, f"{own}: {by} {'as' if by == 'the same' else 'than'} for {names[other]}")
+    than = "as" if by == "the same" else "than"
+    return band_verdict(current, shown, f"{own}: {by} {than} for {reference_name(bands, review)}")
 
 
 def band_figures(
@@ -232,10 +241,10 @@ def difference(band: Band, reference: Band, shown: str = "sefd") -> str:
     if band.gaps.keys() != reference.gaps.keys():
         return UNLIKE
     change = (band.average_jy / reference.average_jy) ** (1 if shown == "sefd" else -1) - 1
-    return "reference" if band is reference else f"{round(change, 3) + 0:+.1%}".replace("-", "−")
+    return f"{round(change, 3) + 0:+.1%}".replace("-", "−")
 
 
-def comparison_rows(bands: Bands, reference: Band, shown: str, requirement: Requirement | None) -> list[list[str]]:
+def comparison_rows(bands: Bands, review: Review, shown: str, requirement: Requirement | None) -> list[list[str]]:
     """The current scenario and each pin, with its difference from the reference."""
     rows = [["", "Band average", "Difference", "At the best time", "Best sky time", "Antennas", "Diameter", "Filling"]]
     rows[0] += ["Margin"] if requirement else []
@@ -244,7 +253,9 @@ def comparison_rows(bands: Bands, reference: Band, shown: str, requirement: Requ
             [
                 name,
                 " ".join(_amount(band.average_jy, shown)),
-                difference(band, reference, shown),
+                "reference"
+                if name == reference_name(bands, review)
+                else difference(band, bands.reference(review), shown),
                 " ".join(_amount(band.band_average_jy[band.best], shown)),
                 clock(band.best_lst_hours),
                 f"{len(band.layout):,}",
