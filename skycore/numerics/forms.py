@@ -5,33 +5,26 @@ import numpy as np
 from skycore.numerics import fringes, gridding
 from skycore.support.constants import Complexes, Reals
 
-# Below these, a product of matrices is quicker than a transform.
+# Beyond these, a product of matrices is quicker than a transform.
 _FEWEST_ANTENNAS, _FEWEST_DIRECTIONS = 128, 1000
 _WIDEST_RAD = 180
-_MOST_LAYERS = 6
+_MOST_LAYERS = 4
 
 
 def steered_form(matrix: Complexes, positions_rad: Reals, directions: Reals) -> Reals | None:
     """aᴴRa for a = exp(+j p·r̂) toward each direction, as one transform of the pairs. None if that is no quicker."""
     if len(matrix) < _FEWEST_ANTENNAS or directions.shape[1] < _FEWEST_DIRECTIONS:
         return None
-    centred = positions_rad - np.median(positions_rad, axis=0)
-    far = fringes.far_out(centred)
-    core = np.delete(np.arange(len(centred)), far)
-    frame = fringes.principal_axes(centred[core] - centred[core].mean(axis=0))
-    turned = (frame @ centred[core].T).astype(np.float32)
+    centred = positions_rad - positions_rad.mean(axis=0)
+    frame = fringes.principal_axes(centred)
+    turned = (frame @ centred.T).astype(np.float32)
     reach_rad = np.ptp(turned, axis=1)
-    if reach_rad.max() > _WIDEST_RAD or gridding.layer_count(reach_rad[2]) > _MOST_LAYERS:
+    if reach_rad.max() > _WIDEST_RAD or gridding.layer_count(reach_rad[2] / 2) > _MOST_LAYERS:
         return None
-    first, second = np.triu_indices(core.size, 1)
-    pairs = matrix[core[first], core[second]].astype(np.complex64)
-    form = 2 * gridding.flat_sums(turned[:, second] - turned[:, first], pairs[None], frame @ directions)[0].real
-    form = form + np.trace(matrix[np.ix_(core, core)]).real
-    if far.size:
-        vectors, rows = fringes.steering(centred, directions, single=True), matrix[far].astype(np.complex64)
-        rows[:, core] *= 2
-        form += _real_products(vectors[far], rows @ vectors)
-    return np.asarray(form)
+    first, second = np.triu_indices(len(matrix), 1)
+    pairs = matrix[first, second].astype(np.complex64)
+    sums = gridding.flat_sums(turned[:, second] - turned[:, first], pairs[None], frame @ directions)[0]
+    return np.asarray(2 * sums.real + np.trace(matrix).real)
 
 
 def largest_eigenvalues(columns: list[Complexes]) -> Reals:

@@ -121,15 +121,10 @@ def _layers(cosines: Reals, reach_rad: float) -> Iterator[tuple[float, Reals]]:
 
 
 def outriggers(sky: Patch, centred_rad: Reals) -> np.ndarray:
-    """Those that are worth a sum of their own over this sky."""
-    return far_out(centred_rad)[: None if sky.weights_k.size <= _MAX_PATCH_NODES else 0]
-
-
-def far_out(centred_rad: Reals) -> np.ndarray:
     """The few antennas, if any, that stand over twice as far out as all the rest."""
     radii = np.linalg.norm(centred_rad, axis=1)
     order = np.argsort(-radii)
-    if len(radii) >= 32:
+    if len(radii) >= 32 and sky.weights_k.size <= _MAX_PATCH_NODES:
         for count in range(_MAX_OUTRIGGERS, 0, -1):
             if radii[order[count - 1]] > 2 * radii[order[count]] + 20:
                 return order[:count]

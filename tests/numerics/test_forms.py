@@ -4,11 +4,10 @@ import pytest
 from skycore.numerics import forms
 
 
-@pytest.mark.parametrize(("rise_rad", "outriggers"), [(0, 0), (0.5, 0), (0.2, 2)])
-def test_the_steered_form_is_the_sum_over_all_pairs(rise_rad, outriggers):
+@pytest.mark.parametrize("rise_rad", [0, 0.2])
+def test_the_steered_form_is_the_sum_over_all_pairs(rise_rad):
     random = np.random.default_rng(1)
     positions_rad = random.uniform(-1, 1, (150, 3)) * [40, 30, rise_rad]
-    positions_rad[:outriggers, 0] += 400
     mixing = random.normal(size=(150, 200)) + 1j * random.normal(size=(150, 200))
     directions = random.normal(size=(3, 1200))
     directions /= np.linalg.norm(directions, axis=0)
