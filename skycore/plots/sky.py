@@ -34,11 +34,12 @@ _PIXELS = 168
 
 
 class Mark(NamedTuple):
-    """A ringed place on the map."""
+    """A ringed place on the map. Its text is beside it, or above or below for a `rise` of ±1."""
 
     x: float
     y: float
     text: str = ""
+    rise: int = 0
 
 
 def to_map(directions: Reals) -> tuple[Reals, Reals]:
@@ -109,7 +110,8 @@ def track_of(scenario: Scenario) -> guides.Layers:
 def source_marks(scene: Conditions, label_deg: float = 30, image: tuple[Reals, int] | None = None) -> tuple[Mark, ...]:
     """A ring for each source, named unless a brighter one's name, `label_deg` long, would be in the way.
 
-    With an `image`, as values and their count for `pixels`, brightness is as it shows there.
+    With an `image`, as values and their count for `pixels`, brightness is as it shows there. Such a map holds still,
+    so a name may also move above or below its ring.
     """
 
     def overlap(one: Mark, other: Mark) -> bool:
@@ -123,8 +125,11 @@ def source_marks(scene: Conditions, label_deg: float = 30, image: tuple[Reals, i
     marks: list[Mark] = []
     for _, source, x, y in sorted(zip(levels, sources, *to_map(directions), strict=True), key=lambda each: -each[0]):
         mark = Mark(float(x), float(y), source.name)
-        crowded = any(other.text and overlap(mark, other) for other in marks)
-        marks.append(Mark(mark.x, mark.y) if crowded else mark)
+        crowding = [other for other in marks if other.text and overlap(mark, other)]
+        if image is not None and len(crowding) == 1 and not crowding[0].rise:
+            marks.append(mark._replace(rise=1 if mark.y > crowding[0].y else -1))
+        else:
+            marks.append(Mark(mark.x, mark.y) if crowding else mark)
     return tuple(marks)
 
 

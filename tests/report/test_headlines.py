@@ -90,4 +90,6 @@ def test_the_brightest_source_in_an_image_is_named(name):
     scene = alone(Scenario(lst_hours=21)).conditions
     sources, directions = scene.sources_above_horizon()
     image = np.exp(50 * directions[:, [each.name for each in sources].index(name)] @ pixels(48)[1])
-    assert [mark.text for mark in source_marks(scene, 400, (image, 48)) if mark.text] == [name]
+    first, second = (mark for mark in source_marks(scene, 400, (image, 48)) if mark.text)
+    assert (first.text, first.rise) == (name, 0)
+    assert second.rise == np.sign(second.y - first.y)

@@ -114,15 +114,22 @@ def _rings(xs: tuple[float, ...], ys: tuple[float, ...]) -> Layers:
 
 
 def rings(
-    x: hv.Dimension, y: hv.Dimension, xs: Iterable[float], ys: Iterable[float], names: Sequence[str] | None = None
+    x: hv.Dimension,
+    y: hv.Dimension,
+    xs: Iterable[float],
+    ys: Iterable[float],
+    names: Sequence[str] | None = None,
+    rises: Sequence[int] = (),
 ) -> Layers:
-    """Rings that show on any colour, and the names that are not empty."""
+    """Rings that show on any colour, and any names: beside them, or above or below for a rise of ±1."""
     xs, ys = tuple(map(float, xs)), tuple(map(float, ys))
     if names is None:
         return _rings(xs, ys)
     said = [
-        (at, up, name, "left" if side(x, at) > 0 else "right", 9 * side(x, at), 0)
-        for at, up, name in zip(xs, ys, names, strict=True)
+        (at, up, name, "center", 0, -16 * rise)
+        if rise
+        else (at, up, name, "left" if side(x, at) > 0 else "right", 9 * side(x, at), 0)
+        for at, up, name, rise in zip(xs, ys, names, rises or [0] * len(xs), strict=True)
         if name
     ]
     return *_rings(xs, ys), captions(*said, colour="white")
