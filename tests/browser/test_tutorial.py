@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+import pytest
+
 from tests.browser.harness import settle
 from tests.browser.reports import numbers, printed
 
@@ -57,5 +59,6 @@ def test_the_tutorial_runs_as_written(visit, tmp_path):
     assert all(-10 < change < -3 for change in numbers(after["On the three skies"]))
     assert numbers(after["Worst sidelobe"])[0] <= numbers(before["Worst sidelobe"])[0] + 0.1
     assert after["Difference"].strip("−") in report.verdicts["band"]
-    assert f"X {after['Difference']}" in report.verdicts["optimise"]
+    _, in_x, _ = numbers(report.verdicts["optimise"])
+    assert in_x == pytest.approx(numbers(after["Difference"])[0], abs=0.11)  # each is rounded
     assert after["Worst sidelobe"] in report.verdicts["beam_band"]
