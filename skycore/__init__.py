@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from skycore.results.impedance import impedance
     from skycore.results.matrix import correlation_matrix
     from skycore.results.pair import curve
-    from skycore.results.sensitivity import sefd, sefd_map
+    from skycore.results.sefd_map import sefd_map
+    from skycore.results.sensitivity import sefd
     from skycore.results.wires import wires
     from skycore.saved.scenario_file import load_scenario
     from skycore.scenarios.presets import preset
@@ -52,7 +53,7 @@ _HOMES = {
     "plot": "plots.dispatch",
     "preset": "scenarios.presets",
     "sefd": "results.sensitivity",
-    "sefd_map": "results.sensitivity",
+    "sefd_map": "results.sefd_map",
     "sweep": "sweeps.run",
     "trade": "design.optimiser.trade",
     "tune": "design.tuning.search",

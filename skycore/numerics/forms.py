@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skycore.numerics import fringes, gridding
+from skycore.numerics import fringes, gridding, pairs
 from skycore.support.constants import Complexes, Reals
 
 # Beyond these, a product of matrices is quicker than a transform.
@@ -17,13 +17,12 @@ def steered_form(matrix: Complexes, positions_rad: Reals, directions: Reals) -> 
         return None
     centred = positions_rad - positions_rad.mean(axis=0)
     frame = fringes.principal_axes(centred)
-    turned = (frame @ centred.T).astype(np.float32)
+    turned = frame @ centred.T
     reach_rad = np.ptp(turned, axis=1)
     if reach_rad.max() > _WIDEST_RAD or gridding.layer_count(reach_rad[2] / 2) > _MOST_LAYERS:
         return None
-    first, second = np.triu_indices(len(matrix), 1)
-    pairs = matrix[first, second].astype(np.complex64)
-    sums = gridding.flat_sums(turned[:, second] - turned[:, first], pairs[None], frame @ directions)[0]
+    above = matrix[np.triu_indices(len(matrix), 1)].astype(np.complex64)
+    sums = gridding.flat_sums(pairs.differences(-turned), above[None], frame @ directions)[0]
     return np.asarray(2 * sums.real + np.trace(matrix).real)
 
 

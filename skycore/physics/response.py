@@ -31,6 +31,7 @@ from skycore.support.cache import cached, lazy
 from skycore.support.constants import Complexes, Numbers, Reals, wavelength_m, wavenumber_per_m
 from skycore.support.errors import InputError
 
+NULL = "The antenna has a null at this pointing; point it elsewhere."
 _BLOCK_VALUES = 1_000_000
 _ALL_OVER = horizontal(*np.mgrid[0:360:30, 0:91:5].reshape(2, -1))
 
@@ -64,6 +65,11 @@ class Response:
     @property
     def wavelength_m(self) -> float:
         return wavelength_m(self.frequency_mhz)
+
+    @property
+    def null_m2(self) -> float:
+        """An effective area under this is a null."""
+        return 1e-12 * self.wavelength_m**2
 
     @property
     def width_m(self) -> float:

@@ -20,7 +20,7 @@ from skycore.numerics import fringes, gridding, quadrature
 from skycore.numerics.phasors import phasors
 from skycore.numerics.thinning import AXIS_DEG, Patch, joined_directions, thinned
 from skycore.support import progress
-from skycore.support.cache import cached
+from skycore.support.cache import cached, lazy
 from skycore.support.constants import Complexes, Numbers, Reals
 
 _GRIDS = (32, 48, 72, 108, 160, 240)
@@ -44,7 +44,7 @@ class Products:
     mixture: Complexes
     functions: Reals
 
-    @property
+    @lazy
     def sizes(self) -> Reals:
         """Of each function, as a share of the largest. An error in its sums counts for so much."""
         norms = np.linalg.norm(self.functions, axis=(1, 2))

@@ -6,7 +6,8 @@ from skycore.plots.dispatch import plot
 from skycore.plots.drawing.elements import Plot, cells, chart, coloured_dots, dimension, line
 from skycore.plots.drawing.scales import log_dimension
 from skycore.plots.station import STYLES
-from skycore.results.sensitivity import WAYS, SefdMap
+from skycore.results.sefd_map import SefdMap
+from skycore.results.sensitivity import WAYS
 from skycore.support.errors import InputError, quoted
 
 

@@ -26,7 +26,6 @@ from skycore.support.constants import BOLTZMANN_J_PER_K, JANSKY_W_PER_M2_HZ, Com
 from skycore.support.errors import InputError
 
 JY_PER_K_PER_M2 = 2 * BOLTZMANN_J_PER_K / JANSKY_W_PER_M2_HZ
-NULL = "The antenna has a null at this pointing; point it elsewhere."
 # Harmonics that an antenna's own pattern adds to those of the fringes.
 _PATTERN_HARMONICS = 12
 # An outrigger's fringes with the other antennas are left out of a bundled map's noise if they are under this share of
@@ -169,7 +168,7 @@ def _on_one_date(feeds: list[Response], tiles: Tiles | None, scene: Scene, when:
                 "The antenna sees no noise from this sky; check that it is bright above the horizon.", "sky"
             )
         own_k += ground_k
-        null = lone_m2[:, -1] < 1e-12 * feed.wavelength_m**2
+        null = lone_m2[:, -1] < feed.null_m2
         with np.errstate(divide="ignore"):
             per_k, lone_per_k = (
                 JY_PER_K_PER_M2 / np.where(null, 0, each[:, -1].astype(float)) for each in (area_m2, lone_m2)

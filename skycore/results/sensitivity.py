@@ -12,17 +12,16 @@ weights follow from the larger eigenvalue of aᴴR⁻¹a.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.linalg import LinAlgError, cho_solve, solve_triangular
 
 from skycore.layouts.layout import Layout
 from skycore.numerics.forms import largest_eigenvalues, norms, quadratic_form, steered_form
-from skycore.numerics.geometry import azimuth_elevation_deg, horizontal
+from skycore.numerics.geometry import horizontal
 from skycore.physics.integrand import sources_k_per_m2
-from skycore.physics.response import Response
+from skycore.physics.response import NULL, Response
 from skycore.protocols import Antenna, Sky
 from skycore.results import stokes
 from skycore.results.matrix import CorrelationMatrix, correlation_matrix, matrix_of
@@ -34,7 +33,6 @@ from skycore.support.cache import lazy
 from skycore.support.constants import BOLTZMANN_J_PER_K, JANSKY_W_PER_M2_HZ, Complexes, Reals
 from skycore.support.display import Described
 from skycore.support.errors import InputError
-from skycore.support.units import in_unit
 
 WAYS = {"uncorrelated": "As if uncorrelated", "phased": "Phased", "max_snr": "Max-SNR weights"}
 NOISES = {"diffuse": "Diffuse sky", "sources": "Sources", "ground": "Ground", "receiver": "Receiver"}
@@ -176,11 +174,11 @@ class Beamformer:
         size = max(_BLOCK_VALUES // (count if response.mixing is None else response.mixing[0].size), 256)
         # A map is drawn to three figures, and single precision halves its time.
         single = directions.shape[1] > 256
-        left = set(ways) - {"uncorrelated"}
         steered_k = None
         if single and "phased" in ways and not response.coupled:
             steered_k = steered_form(self._noise_k, response.positions_rad, directions)
-        noise_k = self._noise_k.astype(np.complex64) if single and "phased" in ways else self._noise_k
+        left = set(ways) - ({"uncorrelated"} if steered_k is None else {"uncorrelated", "phased"})
+        noise_k = self._noise_k.astype(np.complex64) if single and "phased" in left else self._noise_k
         factor = self._factor.astype(np.complex64) if single and "max_snr" in ways else self._factor
         with np.errstate(divide="ignore"):
             if "uncorrelated" in ways:
@@ -188,7 +186,6 @@ class Beamformer:
                 k_per_m2["uncorrelated"] = lone_k / (count * response.lone_area_m2(directions))
             if steered_k is not None:
                 k_per_m2["phased"] = steered_k / (count**2 * response.lone_area_m2(directions))
-                left.remove("phased")
             for start in range(0, directions.shape[1] if left else 0, size):
                 progress.report(start / directions.shape[1])
                 block = slice(start, start + size)
@@ -221,9 +218,9 @@ class Beamformer:
         azimuth_deg, elevation_deg = tracks.pointing_deg(matrix.scenario)
         pointing = horizontal(azimuth_deg, elevation_deg)[:, None]
         area_m2 = float(response.lone_area_m2(pointing)[0])
-        if area_m2 < 1e-12 * matrix.scenario.wavelength_m**2:
+        if area_m2 < response.null_m2:
             field = "target" if matrix.scenario.target else "pointing_deg"
-            raise InputError("The antenna has a null at this pointing; point it elsewhere.", field)
+            raise InputError(NULL, field)
         geometric = response.geometric_weights(pointing)
         signals, scale_m2 = response.signals(geometric, pointing)
         a = signals[:, :, 0].T * np.sqrt(scale_m2[0] / area_m2)
@@ -339,55 +336,6 @@ def sefd(
     if scenario.target is not None:  # before the long part
         tracks.pointing_deg(Settled(scenario).scenario)
     return Beamformer(correlation_matrix(scenario, polarisation=polarisation, sky=sky, antenna=antenna)).at_pointing()
-
-
-class SefdMap(Described, dict[str, Reals]):
-    """SEFD in jansky by way, toward pointings that it remembers."""
-
-    def __init__(self, maps_jy: dict[str, Reals], azimuth_deg: Reals, elevation_deg: Reals) -> None:
-        super().__init__(maps_jy)
-        self.azimuth_deg, self.elevation_deg = azimuth_deg, elevation_deg
-
-    def _facts(self) -> dict[str, str]:
-        ranges = {WAYS[way]: f"{each.min():,.0f} to {each.max():,.0f} Jy" for way, each in self.items() if each.size}
-        return {"Pointings": f"{self.azimuth_deg.size:,}", **ranges}
-
-
-def sefd_map(
-    scenario: Scenario, azimuth_deg: ArrayLike, elevation_deg: ArrayLike, *, polarisation: str = "X"
-) -> SefdMap:
-    """SEFD in jansky toward any array of pointings, by way: `uncorrelated`, `phased` and `max_snr`."""
-    angles_deg = in_unit(azimuth_deg, "°", "An azimuth"), in_unit(elevation_deg, "°", "An elevation")
-    try:
-        azimuths_deg, elevations_deg = np.broadcast_arrays(*(np.array(part, float) for part in angles_deg))
-    except (TypeError, ValueError):
-        raise InputError("Azimuths and elevations must be numbers, in arrays of matching shapes.") from None
-    directions = horizontal(azimuths_deg, elevations_deg)
-    if not np.all(directions[2] >= 0) or not np.isfinite(directions).all():
-        raise InputError("Elevations must be from 0 to 90°, and azimuths finite.")
-    maps_jy = pointed_jy(Settled(scenario), polarisation, directions.reshape(3, -1))
-    shaped_jy = {way: jansky.reshape(directions.shape[1:]) for way, jansky in maps_jy.items()}
-    return SefdMap(shaped_jy, azimuths_deg, elevations_deg)
-
-
-def pointed_jy(
-    settled: Settled, polarisation: str, directions: Reals, ways: tuple[str, ...] = tuple(WAYS)
-) -> dict[str, Reals]:
-    """`Beamformer.sefd_jy`, but tiles follow each pointing. That takes a matrix for each setting of their delays."""
-    if (tiles := settled.station.tiles) is None or directions.size == 0:
-        return Beamformer(matrix_of(settled, polarisation)).sefd_jy(directions, ways)
-    maps_jy: dict[str, Reals] = {way: np.empty(directions.shape[1]) for way in ways}
-    _, firsts, setting_of = np.unique(tiles.delays_ns(directions), axis=1, return_index=True, return_inverse=True)
-
-    def fill(setting: int) -> None:
-        azimuth_deg, elevation_deg = azimuth_elevation_deg(directions[:, firsts[setting]])
-        pointed = replace(settled, asked=settled.asked.replace(pointing_deg=(azimuth_deg, elevation_deg)))
-        chosen = setting_of.ravel() == setting
-        for way, jansky in Beamformer(matrix_of(pointed, polarisation)).sefd_jy(directions[:, chosen], ways).items():
-            maps_jy[way][chosen] = jansky
-
-    progress.each(range(firsts.size), fill)
-    return maps_jy
 
 
 def share(fraction: float) -> str:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from skycore.antennas.ports import POLARISATIONS
-from skycore.physics.response import response
+from skycore.physics.response import NULL, response
 from skycore.results import stokes
 from skycore.results.beam import beam
 from skycore.results.matrix import polarisations
 from skycore.results.pair import curve
-from skycore.results.phased import NULL, phased
+from skycore.results.phased import phased
 from skycore.results.phased_moments import MOMENT_FIELDS
 from skycore.results.sensitivity import WAYS, sefd, stokes_i_of
 from skycore.scenarios import tracks

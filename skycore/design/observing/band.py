@@ -14,8 +14,9 @@ from skycore.design.requirements.margin import Margin
 from skycore.design.requirements.requirement import Requirement
 from skycore.layouts.layout import Layout
 from skycore.numerics.geometry import azimuth_elevation_deg
+from skycore.physics.response import NULL
 from skycore.results.matrix import filling_factor
-from skycore.results.phased import JY_PER_K_PER_M2, NULL, phased
+from skycore.results.phased import JY_PER_K_PER_M2, phased
 from skycore.results.phased_moments import Change, moments
 from skycore.results.sensitivity import NOISES
 from skycore.results.stokes import NO_STOKES_I, STOKES_I

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from skycore.numerics.geometry import horizontal
-from skycore.physics.response import response
+from skycore.physics.response import NULL, response
 from skycore.results.beam import phased_pattern
 from skycore.scenarios import tracks
 from skycore.scenarios.clock import at_sidereal_time
@@ -77,6 +77,6 @@ def _figures(station: Station, frequency_mhz: float, *toward_deg: float) -> tupl
         phased_pattern(response(station, frequency_mhz, feed, horizontal(*toward_deg)), *toward_deg)
         for feed in station.polarisations
     )
-    if not min(x.area_m2, y.area_m2) > 1e-12 * x.response.wavelength_m**2:
-        raise InputError("The antenna has a null at this pointing; point it elsewhere.", "pointing_deg")
+    if not min(x.area_m2, y.area_m2) > x.response.null_m2:
+        raise InputError(NULL, "pointing_deg")
     return (x.width_deg + y.width_deg) / 2, float(np.fmax(x.peak_sidelobe_db, y.peak_sidelobe_db)), len(x.grating_lobes)

@@ -7,7 +7,8 @@ import numpy as np
 
 from skycore.design.requirements.bundled import is_another_station
 from skycore.design.requirements.measured import FIELD, Measured
-from skycore.results.phased import NULL, phased
+from skycore.physics.response import NULL
+from skycore.results.phased import phased
 from skycore.results.phased_moments import MOMENT_FIELDS
 from skycore.results.stokes import NO_STOKES_I, STOKES_I
 from skycore.scenarios.scenario import Scenario

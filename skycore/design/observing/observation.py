@@ -14,8 +14,9 @@ import numpy as np
 from skycore.design.observing.band import through_the_day
 from skycore.layouts.layout import Layout
 from skycore.numerics.geometry import azimuth_elevation_deg
+from skycore.physics.response import NULL
 from skycore.results import stokes
-from skycore.results.phased import NULL, phased
+from skycore.results.phased import phased
 from skycore.results.phased_moments import Change, moments
 from skycore.scenarios import tracks
 from skycore.scenarios.clock import SIDEREAL_PER_SOLAR, at_sidereal_time, sidereal_time_hours

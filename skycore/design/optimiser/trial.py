@@ -10,7 +10,7 @@ from skycore.design.optimiser.pair_noise import cone, middles_mhz
 from skycore.layouts.layout import Layout
 from skycore.physics.response import response
 from skycore.results.beam import phased_pattern
-from skycore.results.sensitivity import pointed_jy
+from skycore.results.sefd_map import pointed_jy
 from skycore.scenarios.clock import at_sidereal_time
 from skycore.scenarios.scenario import Scenario
 from skycore.scenarios.settled import Settled

@@ -96,13 +96,12 @@ def worked(review: Review, last: Worked | None = None) -> Worked:
 def drawn(review: Review, found: Worked) -> dict[str, Plot]:
     """All but the plot against spacing, which takes far longer."""
     axis_deg, antenna = review.scenario.axis_deg, number(review, "station.antenna")
+    pins = STATION.drawn(review)
     feed = "X" if found.polarisation == STOKES_I else ""
     return {
-        "layout": station.layout_plot(
-            found.beamformer.matrix, None if antenna is None else int(antenna), STATION.drawn(review), feed
-        ),
+        "layout": station.layout_plot(found.beamformer.matrix, None if antenna is None else int(antenna), pins, feed),
         "sefd": station.sefd_plot(found.beamformer, found.shown, found.values, axis_deg),
-        "zenith": station.zenith_plot(found.beamformer, STATION.drawn(review), axis_deg),
+        "zenith": station.zenith_plot(found.beamformer, pins, axis_deg),
     }
 
 
